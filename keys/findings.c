@@ -1,0 +1,28 @@
+/* Look-ups in the table of findings.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/findings.h"
+
+#include <string.h>
+
+const mcx_finding_info mcx_findings[MCX_FINDING_COUNT] = {
+#define MCX_FINDING(name, id, severity, group, clause, meaning, advice) \
+    { id, MCX_##severity, clause, meaning, advice },
+#include "keys/findings.def"
+#undef MCX_FINDING
+};
+
+bool mcx_finding_by_id(const char *id, mcx_finding *finding)
+{
+    for (int i = 0; i < MCX_FINDING_COUNT; i++) {
+        if (strcmp(mcx_findings[i].id, id) == 0) {
+            *finding = (mcx_finding)i;
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *mcx_severity_name(mcx_severity severity)
+{
+    return severity == MCX_ERROR ? "error" : severity == MCX_WARNING ? "warning" : "note";
+}

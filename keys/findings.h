@@ -1,0 +1,34 @@
+/* The table of findings.def as C.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_KEYS_FINDINGS_H
+#define MCX_KEYS_FINDINGS_H
+
+#include <stdbool.h>
+
+typedef enum {
+#define MCX_FINDING(name, ...) MCX_##name,
+#include "keys/findings.def"
+#undef MCX_FINDING
+    MCX_FINDING_COUNT
+} mcx_finding;
+
+typedef enum {
+    MCX_NOTE,
+    MCX_WARNING,
+    MCX_ERROR,
+} mcx_severity;
+
+typedef struct {
+    const char *id;
+    mcx_severity severity;
+    const char *clause, *meaning, *advice;
+} mcx_finding_info;
+
+extern const mcx_finding_info mcx_findings[MCX_FINDING_COUNT];
+
+bool mcx_finding_by_id(const char *id, mcx_finding *finding);
+
+/* "note", "warning" or "error". */
+const char *mcx_severity_name(mcx_severity severity);
+
+#endif

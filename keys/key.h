@@ -1,0 +1,48 @@
+/* One key of the store, with all that is known about it.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_KEYS_KEY_H
+#define MCX_KEYS_KEY_H
+
+#include "keys/crypto.h"
+#include "keys/origin.h"
+#include "keys/purpose.h"
+
+struct mcx_mikey;
+
+/* A RAND of a key. */
+typedef struct {
+    GBytes *octets;
+    uint32_t frame;                  /* of the first I_MESSAGE that had it; 0 if only a table did */
+    const struct mcx_mikey *message; /* that I_MESSAGE, or NULL */
+} mcx_rand;
+
+/* What the key parameters said in one frame (TS 33.180 E.6). */
+typedef struct {
+    uint32_t frame;
+    int64_t time_us;
+    bool revoked;
+    uint64_t activation, expiry; /* Unix seconds; 0 for at once, and for never */
+} mcx_key_state;
+
+/* Owned by the store, and valid as long as it is. Strings are NULL when unknown. */
+typedef struct {
+    mcx_purpose kind;
+    bool has_id; /* false for a GMK whose recipient is hidden, until a packet or a user tells its ID */
+    uint32_t id;
+    mcx_secret secret;
+
+    /* A MASTER row: secret is the SRTP master key, and there is no RAND. */
+    bool is_master;
+    mcx_secret mki, master_salt;
+
+    const char *source; /* "file:line", or NULL if the key came out of SAKKE */
+    uint32_t frame;     /* first delivery; 0 if the capture has none */
+    const char *name, *owner, *group;
+    GPtrArray *rands; /* of mcx_rand */
+    GArray *states;   /* of mcx_key_state, in frame order */
+
+    bool verified;         /* it passed SAKKE's final check, or some tag verified under it */
+    uint32_t first_opened; /* the first SRTP or SRTCP frame that it opened, or 0 */
+} mcx_key;
+
+#endif

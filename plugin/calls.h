@@ -1,0 +1,32 @@
+/* The call tracker inside Wireshark: its events go in, and call numbers, links and findings come out.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_CALLS_H
+#define MCX_PLUGIN_CALLS_H
+
+#include "plugin/mcx.h"
+#include "plugin/track/event.h"
+
+void mcx_register_calls(void);
+
+/* Called from the init routine, at the end of the first pass (not in one-pass tshark), and from cleanup. */
+void mcx_calls_open(void);
+void mcx_calls_settle(void);
+void mcx_calls_close(void);
+
+/* First pass only, before the same thing is shown. */
+void mcx_calls_add_sip(const mcx_sip_event *event);
+void mcx_calls_add_monp(const mcx_monp_event *event);
+void mcx_calls_add_control(const mcx_control_event *event);
+void mcx_calls_add_media(const mcx_media_event *event);
+
+/* On every pass, with or without a tree: adds what the tracker knows under item, and raises its findings. */
+void mcx_calls_show_monp(tvbuff_t *tvb, packet_info *pinfo, proto_item *item);
+void mcx_calls_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, unsigned position);
+
+/* For all other RTP and RTCP, copies and keep-alives included. */
+void mcx_calls_show_stream(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, uint32_t ssrc);
+
+/* For any SIP message; tree is the top level. Adds nothing unless the dialog belongs to a call. */
+void mcx_calls_show_sip(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const char *call_id);
+
+#endif
