@@ -4,7 +4,7 @@
 #define MCX_PLUGIN_CALLS_H
 
 #include "plugin/mcx.h"
-#include "plugin/track/event.h"
+#include "plugin/track/calls.h"
 
 void mcx_register_calls(void);
 
@@ -12,6 +12,11 @@ void mcx_register_calls(void);
 void mcx_calls_open(void);
 void mcx_calls_settle(void);
 void mcx_calls_close(void);
+
+/* The tracker of the open capture, for the functions of track/calls.h. Never NULL between open and close.
+ * Whoever reports on the whole capture calls mcx_calls_settle first, as one-pass tshark does not. That may
+ * renumber calls: look a frame's place up after it, not while the frame is tapped. */
+const mcx_tracker *mcx_calls_tracker(void);
 
 /* First pass only, before the same thing is shown. */
 void mcx_calls_add_sip(const mcx_sip_event *event);

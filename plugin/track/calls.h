@@ -1,0 +1,137 @@
+/* What the call tracker has found: calls, talk bursts and control messages. All of it is read-only.
+ *
+ * Strings are printable UTF-8, or NULL when unknown. Arrays are never NULL. A pointer is valid until the
+ * tracker next gets an event or is settled; numbers are what to keep for longer.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_TRACK_CALLS_H
+#define MCX_PLUGIN_TRACK_CALLS_H
+
+#include "keys/findings.h"
+#include "plugin/track/event.h"
+
+typedef struct mcx_tracker mcx_tracker;
+typedef struct mcx_call mcx_call;
+
+/* Frame 0 means that the capture does not show it. */
+typedef struct {
+    uint32_t frame;
+    int64_t time_us; /* since the Unix epoch */
+} mcx_moment;
+
+/* Stands for a duration that cannot be measured. */
+#define MCX_NO_TIME INT64_C(-1)
+
+typedef enum {
+    MCX_CALL_UNKNOWN,
+    MCX_CALL_GROUP,
+    MCX_CALL_BROADCAST,
+    MCX_CALL_PRIVATE,
+} mcx_call_kind;
+
+/* A user, an address, or both. A user who is only named has an address_len of 0. The port is 0. */
+typedef struct {
+    const char *user;
+    mcx_endpoint address;
+    bool is_server;
+} mcx_party;
+
+/* The first media packet of a call under a key other than the one before. */
+typedef struct {
+    mcx_moment at;
+    uint32_t old_key_id, key_id;
+} mcx_key_change;
+
+/* One user's turn to talk. */
+typedef struct {
+    const mcx_call *call;
+    unsigned number; /* in its call, from 1 */
+    const char *talker;
+    mcx_endpoint sender; /* of its first media packet, else of its request; it may be a server that relays */
+    bool has_ssrc;
+    uint32_t ssrc; /* of its media */
+
+    /* grant is the Floor Granted, the SIP answer with mc_granted, or else the Floor Taken that tells of it.
+     * release is whatever ended it: a Release, a Revoke, an Idle, the next grant, or the end of the call. */
+    mcx_moment request, grant, first_media, last_media, release;
+    uint32_t packets; /* relayed ones count once */
+
+    int64_t access_us;  /* request to grant (KPI 1 of TS 22.179), or MCX_NO_TIME */
+    bool queued;        /* it waited in the queue, so access_us is left out of the statistics */
+    bool revoked;       /* the server took the floor away */
+    bool without_grant; /* floor.media_without_grant stands on its first packet */
+    bool authenticated; /* false when its request or grant is known only from a closed message */
+} mcx_burst;
+
+/* One control message (floor, transmission, session or bearer control). */
+typedef struct {
+    const mcx_call *call; /* NULL if it belongs to none */
+    const mcx_burst *burst;
+    mcx_origin origin;
+    unsigned position;  /* in its datagram */
+    const char *title;  /* "Floor Request"; never NULL */
+    const char *user;   /* the participant that it comes from or, from a server, is about */
+    bool authenticated; /* false when it stayed closed, and only its subtype is known */
+    bool wants_ack;
+
+    /* Frame numbers, or 0. */
+    uint32_t repeats;      /* the message that this one sends again */
+    uint32_t request_in;   /* the request that this one answers */
+    uint32_t answer_in;    /* the first answer to this one */
+    uint32_t acknowledges; /* the message that this one acknowledges */
+    uint32_t ack_in;       /* the acknowledgement of this one */
+    int64_t response_us;   /* since request_in, else since acknowledges; or MCX_NO_TIME */
+} mcx_message;
+
+struct mcx_call {
+    unsigned number; /* from 1: the field mcx.call */
+    mcx_service service;
+    mcx_call_kind kind;
+    bool off_network;
+    const char *group, *caller, *callee;
+    GArray *parties;     /* of mcx_party */
+    GPtrArray *call_ids; /* of const char: SIP Call-IDs */
+    unsigned sip_status; /* final response to its first INVITE or REFER, or 0 */
+
+    mcx_moment start, end; /* its first and last frame */
+    bool start_seen;       /* its setup is in the capture */
+    bool end_seen;         /* so is its release or refusal */
+
+    GArray *key_changes; /* of mcx_key_change */
+    GPtrArray *bursts;   /* of mcx_burst, in order of their start */
+    GPtrArray *messages; /* of mcx_message, in frame order */
+};
+
+/* Where a frame belongs. Any member may be NULL. */
+typedef struct {
+    const mcx_call *call;
+    const mcx_burst *burst;
+    const char *user; /* its sender; for relayed media, the talker */
+} mcx_place;
+
+/* Access times, by the nearest-rank method. All are MCX_NO_TIME when count is 0. */
+typedef struct {
+    unsigned count;
+    int64_t median_us, p95_us, max_us;
+} mcx_access_times;
+
+/* Of mcx_call; the call with number n is at n - 1. */
+const GPtrArray *mcx_tracker_calls(const mcx_tracker *tracker);
+
+/* For an RTP or RTCP datagram of any kind, copies included. */
+mcx_place mcx_tracker_place_of_packet(const mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc);
+
+/* For a frame with a SIP, MONP or control message; the first of them, if it has several. */
+mcx_place mcx_tracker_place_of_frame(const mcx_tracker *tracker, uint32_t frame);
+
+/* The control message at this position of the frame's datagram, or NULL. */
+const mcx_message *mcx_tracker_message(const mcx_tracker *tracker, const mcx_origin *origin,
+                                       unsigned position);
+
+/* Over an array of mcx_burst, such as a call's. Queued bursts are left out (TS 22.179 6.15.3). */
+mcx_access_times mcx_access_times_of(const GPtrArray *bursts);
+
+/* "MCPTT", "MCVideo", "MCData" or "unknown"; "group", "broadcast", "private" or "unknown". */
+const char *mcx_service_name(mcx_service service);
+const char *mcx_call_kind_name(mcx_call_kind kind);
+
+#endif
