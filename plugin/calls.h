@@ -24,6 +24,10 @@ void mcx_calls_add_monp(const mcx_monp_event *event);
 void mcx_calls_add_control(const mcx_control_event *event);
 void mcx_calls_add_media(const mcx_media_event *event);
 
+/* First pass only, for every SRTCP datagram whose index can be read, reports and closed ones too, but no copy.
+ * A skipped index shows that the capture lost a packet, for which no device is blamed. */
+void mcx_calls_add_srtcp_index(const mcx_origin *origin, uint32_t ssrc, uint32_t index);
+
 /* On every pass, with or without a tree: adds what the tracker knows under item, and raises its findings. */
 void mcx_calls_show_monp(tvbuff_t *tvb, packet_info *pinfo, proto_item *item);
 void mcx_calls_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, unsigned position);
