@@ -20,7 +20,8 @@ typedef enum {
 /* One receiver secret key, with what was precomputed for it. */
 typedef struct mcx_sakke_receiver mcx_sakke_receiver;
 
-/* Cheap: tables are built by the first decapsulation. NULL if rsk is not a point of the curve. */
+/* Cheap: tables are built by the first decapsulation. NULL if rsk is not a point of the curve.
+ * The tables take about 350 kB. A point whose order is not q is taken, and opens nothing. */
 mcx_sakke_receiver *mcx_sakke_receiver_new(mcx_bytes rsk);
 
 /* Derives the RSK of an identifier from the KMS master secret (RFC 6508 6.1.1). NULL if there is none. */
@@ -32,8 +33,11 @@ void mcx_sakke_receiver_free(mcx_sakke_receiver *receiver);
 /* Recovers the SSV from untrusted encapsulated data: a point, then a hint of 16 or 32 octets.
  *
  * identifiers are the candidates for b, such as the forms of one UID; the pairing is computed once for all.
- * kms_public_key is Z. With it the final check is that of RFC 6508 6.2.2. When it is empty, the check is
- * g^r == w, which proves the same for a valid RSK.
+ *
+ * The final check is that R has order q and that g^r == w. The pairing is one-to-one on such points, so
+ * this holds only for R = [r]I, where I is the one point with <I, RSK> == g. kms_public_key is Z, or empty.
+ * With it the RSK is validated too (RFC 6508 6.1.2; once, as the result is kept). That shows I = [b]P + Z,
+ * which makes the check that of RFC 6508 6.2.2 at a fraction of its cost.
  *
  * Returns the index of the identifier that passed the final check and sets *ssv and *quirks (a set of
  * mcx_sakke_quirk), or returns -1 and leaves both alone. */

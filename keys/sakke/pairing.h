@@ -1,0 +1,24 @@
+/* The pairing of SAKKE (RFC 6508 3.2). Its values are written as one field element, as in RFC 6508 2.1.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_KEYS_SAKKE_PAIRING_H
+#define MCX_KEYS_SAKKE_PAIRING_H
+
+#include "keys/sakke/curve.h"
+
+/* All the work of a pairing that depends on one of its two points: about 350 kB. */
+typedef struct mcx_pairing mcx_pairing;
+
+/* NULL unless the point, which is on the curve, has order q. */
+mcx_pairing *mcx_pairing_new(const mcx_point *fixed);
+
+/* Wipes it. Takes NULL. */
+void mcx_pairing_free(mcx_pairing *pairing);
+
+/* <other, fixed>, which is <fixed, other> too. False unless other, which is on the curve, has order q. */
+bool mcx_pairing_with(const mcx_pairing *pairing, const mcx_point *other, mcx_element *value);
+
+/* Whether value is g, or g^exponent for an exponent below q. */
+bool mcx_pairing_is_g(const mcx_element *value);
+bool mcx_pairing_is_power_of_g(const mcx_element *value, const mpz_t exponent);
+
+#endif
