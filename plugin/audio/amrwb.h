@@ -19,14 +19,17 @@ typedef enum {
 
 typedef struct mcx_amrwb mcx_amrwb;
 
-/* One decoder for each stream. NULL in a build without libopencore-amrwb. */
+/* False in a build without libopencore-amrwb. */
+bool mcx_amrwb_available(void);
+
+/* One decoder for each stream. NULL if none is available; only mcx_amrwb_free takes that. */
 mcx_amrwb *mcx_amrwb_new(mcx_amrwb_packing packing);
 void mcx_amrwb_free(mcx_amrwb *decoder);
 
 /* The number of frames in an untrusted payload; 0 if it is not AMR-WB. */
 size_t mcx_amrwb_count_frames(const mcx_amrwb *decoder, mcx_bytes payload);
 
-/* Writes MCX_AMRWB_FRAME_SAMPLES samples for each of those frames, and returns their number. */
+/* Writes MCX_AMRWB_FRAME_SAMPLES samples for each of those frames, and returns the number of frames. */
 size_t mcx_amrwb_decode(mcx_amrwb *decoder, mcx_bytes payload, int16_t *samples);
 
 /* One frame that did not arrive: concealment if it was lost, else comfort noise of a pause. */
