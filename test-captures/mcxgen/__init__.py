@@ -1,0 +1,21 @@
+"""Makes synthetic Mission Critical captures. It shares no code with the plugin; see ../README.md."""
+# SPDX-License-Identifier: GPL-2.0-or-later
+from .calls import Call, PreEstablished, group_call, private_call
+from .capture import Frame
+from .ip import Endpoint
+from .keys import Key, Purpose
+from .lab import Group, Lab, Saved
+from .mbms import MbmsCall
+from .mcdata import Conversation
+from .mikey import Options, Parameters
+from .monp import OffNetworkGroupCall, OffNetworkPrivateCall
+from .sdp import Media
+from .sip import Party
+from .speech import say
+from .srtp import DEVIATIONS, Sender, Style
+from .video import VideoCall
+
+__all__ = ["DEVIATIONS", "Call", "Conversation", "Endpoint", "Frame", "Group", "Key", "Lab", "MbmsCall",
+           "Media", "OffNetworkGroupCall", "OffNetworkPrivateCall", "Options", "Parameters", "Party",
+           "PreEstablished", "Purpose", "Saved", "Sender", "Style", "VideoCall", "group_call", "private_call",
+           "say"]
