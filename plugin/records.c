@@ -1,0 +1,281 @@
+/* "-z mcx,records": listens to the taps and prints the records of records_format.h. It needs two passes.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/records.h"
+
+#include "keys/text.h"
+#include "plugin/calls.h"
+#include "plugin/records_parts.h"
+
+#include <epan/epan_dissect.h>
+#include <epan/stat_tap_ui.h>
+#include <epan/tap.h>
+#include <stdio.h>
+#include <wsutil/report_message.h>
+
+enum {
+    PROGRESS_STEP = 8192 /* frames */
+};
+
+/* What one tap has given for the current frame. */
+typedef struct {
+    GPtrArray *items;
+    uint32_t frame;
+} inbox;
+
+/* A finding takes its call from the packet that it is about, and the taps come in any order. So their data
+ * waits for the tap "frame", which is the last. */
+typedef struct {
+    inbox findings, packets, bodies;
+    bool wants_audio, wants_decrypted;
+    bool settled;
+    uint32_t frames;
+    mcx_tally *tally;
+    mcx_hints *hints;
+    mcx_key_uses *key_uses; /* NULL unless keys are wanted */
+} recorder;
+
+static const GPtrArray *items_of_frame(inbox *box, const packet_info *pinfo)
+{
+    if (box->frame != pinfo->num)
+        g_ptr_array_set_size(box->items, 0);
+    box->frame = pinfo->num;
+    return box->items;
+}
+
+static tap_packet_status collect(void *context, packet_info *pinfo, epan_dissect_t *edt _U_, const void *data,
+                                 tap_flags_t flags _U_)
+{
+    inbox *box = context;
+
+    items_of_frame(box, pinfo);
+    g_ptr_array_add(box->items, (void *)data);
+    return TAP_PACKET_DONT_REDRAW;
+}
+
+static void begin_frame_record(const char *type, const mcx_origin *origin, const mcx_place *place)
+{
+    mcx_record_begin(type);
+    mcx_record_number("frame", origin->frame);
+    mcx_record_number("call", place ? mcx_call_number(place) : 0);
+}
+
+static void print_plaintext(const mcx_packet_tap *packet, const mcx_place *place)
+{
+    begin_frame_record("plain", &packet->origin, place);
+    if (!packet->is_rtcp && !packet->is_copy && place->burst)
+        mcx_record_number("burst", place->burst->number);
+    if (packet->format) {
+        mcx_record_text("encoding", packet->format->encoding);
+        mcx_record_number("octet_aligned", packet->format->octet_aligned);
+    }
+    if (packet->state == MCX_PACKET_OPENED)
+        mcx_record_number("wire", (int64_t)(mcx_fingerprint(mcx_tvb_bytes(packet->wire)) & INT64_MAX));
+    mcx_record_octets("data", packet->plaintext);
+    mcx_record_end();
+}
+
+static mcx_place take_packet(recorder *self, const mcx_packet_tap *packet)
+{
+    mcx_place place = mcx_tracker_place_of_packet(mcx_calls_tracker(), &packet->origin, packet->ssrc);
+    bool opened = packet->state == MCX_PACKET_OPENED;
+    bool audible = !packet->is_rtcp && (opened || packet->state == MCX_PACKET_CLEAR);
+
+    mcx_tally_packet(self->tally, packet, &place);
+    if (self->key_uses)
+        mcx_key_uses_packet(self->key_uses, packet, &place);
+    if ((self->wants_decrypted && opened) || (self->wants_audio && audible))
+        print_plaintext(packet, &place);
+    return place;
+}
+
+static void print_kms_flow(const mcx_origin *origin)
+{
+    begin_frame_record("kms", origin, NULL);
+    mcx_record_endpoints(&origin->src, &origin->dst);
+    mcx_record_end();
+}
+
+static void print_body(const mcx_body_tap *body, const mcx_place *place)
+{
+    if (body->kind == MCX_BODY_KMS) {
+        print_kms_flow(&body->origin);
+    } else if (body->kind == MCX_BODY_SDP && body->tvb) {
+        begin_frame_record("sdp", &body->origin, place);
+        mcx_record_endpoints(&body->origin.src, &body->origin.dst);
+        mcx_record_octets("data", mcx_tvb_bytes(body->tvb));
+        mcx_record_end();
+    } else if (body->kind == MCX_BODY_XML && body->key && body->text) {
+        begin_frame_record("xml", &body->origin, place);
+        mcx_record_text("text", body->text);
+        mcx_record_end();
+    }
+}
+
+static void take_body(recorder *self, const mcx_body_tap *body, const mcx_place *place)
+{
+    mcx_tally_body(self->tally, body, place);
+    if (self->key_uses)
+        mcx_key_uses_body(self->key_uses, body, place);
+    if (self->wants_decrypted)
+        print_body(body, place);
+}
+
+static void take_findings(recorder *self, const GPtrArray *findings, const mcx_place *place)
+{
+    bool never_verified = false;
+
+    for (unsigned i = 0; i < findings->len; i++)
+        never_verified |= ((const mcx_finding_tap *)findings->pdata[i])->finding == MCX_KEY_NEVER_VERIFIED;
+    for (unsigned i = 0; i < findings->len; i++)
+        mcx_tally_finding(self->tally, findings->pdata[i], place, never_verified);
+}
+
+/* A response with a lost segment, or on an unknown port, reaches no dissector and holds secrets all the same.
+ */
+static bool mentions_kms(mcx_bytes frame)
+{
+    static const char *const marks[] = { "KmsResponse", "KmsKeySet", "UserDecryptKey", "UserSigningKeySSK",
+                                         "/keymanagement/identity/" };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(marks); i++) {
+        if (mcx_find(frame, mcx_bytes_of_text(marks[i]), NULL))
+            return true;
+    }
+    return false;
+}
+
+static void settle(recorder *self)
+{
+    if (!self->settled)
+        mcx_calls_settle();
+    self->settled = true;
+}
+
+static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_dissect_t *edt,
+                                    const void *data _U_, tap_flags_t flags _U_)
+{
+    recorder *self = context;
+    const GPtrArray *packets = items_of_frame(&self->packets, pinfo);
+    const GPtrArray *bodies = items_of_frame(&self->bodies, pinfo);
+    mcx_bytes frame = mcx_tvb_bytes(edt->tvb);
+    mcx_place place;
+
+    settle(self);
+    self->frames = pinfo->num;
+    place = mcx_tracker_place_of_frame(mcx_calls_tracker(), pinfo->num);
+    for (unsigned i = 0; i < packets->len; i++)
+        place = take_packet(self, packets->pdata[i]);
+    for (unsigned i = 0; i < bodies->len; i++)
+        take_body(self, bodies->pdata[i], &place);
+    take_findings(self, items_of_frame(&self->findings, pinfo), &place);
+    if (packets->len > 0)
+        return TAP_PACKET_REDRAW;
+
+    mcx_hints_frame(self->hints, pinfo, frame);
+    if (self->wants_decrypted && mentions_kms(frame)) {
+        mcx_origin origin = mcx_origin_of(pinfo);
+
+        print_kms_flow(&origin);
+    }
+    return TAP_PACKET_REDRAW;
+}
+
+static void print_totals(void *context)
+{
+    recorder *self = context;
+
+    /* Without a frame, the plugin may have no state. */
+    if (self->frames > 0)
+        mcx_record_calls(mcx_calls_tracker());
+    mcx_tally_print(self->tally);
+    mcx_hints_print(self->hints);
+    mcx_record_begin("end");
+    mcx_record_number("frames", self->frames);
+    mcx_record_number("disabled", !proto_is_protocol_enabled(find_protocol_by_id(proto_mcx)));
+    mcx_record_end();
+}
+
+static void free_inbox(void *context)
+{
+    g_ptr_array_unref(((inbox *)context)->items);
+}
+
+/* Taps are silent on the first pass, so progress comes from a post-dissector. */
+static int print_progress(tvbuff_t *tvb _U_, packet_info *pinfo, proto_tree *tree _U_, void *data _U_)
+{
+    if (pinfo->num % PROGRESS_STEP == 0) {
+        mcx_record_begin("progress");
+        mcx_record_number("second_pass", PINFO_FD_VISITED(pinfo));
+        mcx_record_number("frame", pinfo->num);
+        mcx_record_end();
+        fflush(stdout);
+    }
+    return 0;
+}
+
+static void free_recorder(void *context)
+{
+    recorder *self = context;
+
+    mcx_tally_free(self->tally);
+    mcx_hints_free(self->hints);
+    mcx_key_uses_free(self->key_uses);
+}
+
+static void check_listener(GString *error)
+{
+    if (!error)
+        return;
+    report_failure("mcx: %s", error->str);
+    g_string_free(error, TRUE);
+}
+
+static void open_inbox(inbox *box, const char *tap)
+{
+    box->items = g_ptr_array_new();
+    check_listener(
+        register_tap_listener(tap, box, NULL, TL_REQUIRES_NOTHING, NULL, collect, NULL, free_inbox));
+}
+
+static void start_recording(const char *argument, void *context)
+{
+    recorder *self = context;
+    char **options;
+    const char *const *given;
+
+    if (self->tally)
+        return;
+    options = g_strsplit(argument, ",", -1);
+    given = (const char *const *)options;
+    self->tally = mcx_tally_new();
+    self->hints = mcx_hints_new();
+    self->wants_audio = g_strv_contains(given, MCX_RECORDS_AUDIO);
+    self->wants_decrypted = g_strv_contains(given, MCX_RECORDS_DECRYPTED);
+    if (g_strv_contains(given, MCX_RECORDS_KEYS) || g_strv_contains(given, MCX_RECORDS_MASTERS))
+        self->key_uses = mcx_key_uses_new(g_strv_contains(given, MCX_RECORDS_MASTERS));
+    if (g_strv_contains(given, MCX_RECORDS_PROGRESS))
+        register_postdissector(create_dissector_handle(print_progress, proto_mcx));
+    g_strfreev(options);
+
+    open_inbox(&self->findings, MCX_TAP_FINDING);
+    open_inbox(&self->packets, MCX_TAP_PACKET);
+    open_inbox(&self->bodies, MCX_TAP_BODY);
+    check_listener(register_tap_listener("frame", self, NULL, TL_REQUIRES_ERROR_PACKETS, NULL, take_frame,
+                                         print_totals, free_recorder));
+
+    mcx_record_begin("hello");
+    mcx_record_number("format", MCX_RECORDS_FORMAT);
+    mcx_record_text("plugin", MCX_VERSION);
+    mcx_record_text("wireshark", epan_get_version());
+    mcx_record_end();
+}
+
+void mcx_register_records(void)
+{
+    static recorder the_recorder;
+    static stat_tap_ui command = { .group = REGISTER_STAT_GROUP_GENERIC,
+                                   .cli_string = MCX_RECORDS_COMMAND,
+                                   .tap_init_cb = start_recording };
+
+    register_stat_tap_ui(&command, &the_recorder);
+}
