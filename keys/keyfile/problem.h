@@ -3,6 +3,7 @@
 #ifndef MCX_KEYS_KEYFILE_PROBLEM_H
 #define MCX_KEYS_KEYFILE_PROBLEM_H
 
+#include <glib.h>
 #include <stdbool.h>
 
 typedef struct {
@@ -12,5 +13,22 @@ typedef struct {
 } mcx_problem;
 
 typedef void (*mcx_problem_fn)(void *context, const mcx_problem *problem);
+
+enum {
+    MCX_MAX_PROBLEMS = 100 /* for one file; one more says that there are others */
+};
+
+/* How a parser passes problems on. */
+typedef struct {
+    mcx_problem_fn problem;
+    void *context;
+    unsigned count;
+} mcx_reporter;
+
+/* The cause is a printf format. mcx_refuse returns false, for its caller to return. */
+bool mcx_refuse(mcx_reporter *reporter, unsigned line, unsigned column, const char *cause, ...)
+    G_GNUC_PRINTF(4, 5);
+void mcx_warn(mcx_reporter *reporter, unsigned line, unsigned column, const char *cause, ...)
+    G_GNUC_PRINTF(4, 5);
 
 #endif
