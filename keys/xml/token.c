@@ -1,0 +1,114 @@
+/* Decrypted XML as it is shown: without its access tokens.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/xml/token.h"
+
+#include "keys/keyfile/encoding.h"
+#include "keys/text.h"
+#include "keys/xml/body.h"
+#include "keys/xml/tags.h"
+
+#define HIDDEN "[access token hidden]"
+
+/* Where the words first occur, in any case and with any one character, or none, between them. */
+static bool find_token_name(mcx_bytes text, size_t *end)
+{
+    for (mcx_bytes from = text; from.len > 0; mcx_take(&from, 1, NULL)) {
+        mcx_bytes rest = from;
+
+        if (g_ascii_tolower((char)from.data[0]) != 'a' || !mcx_take_prefix(&rest, "access"))
+            continue;
+        if (mcx_take_prefix(&rest, "token") ||
+            (mcx_take(&rest, 1, NULL) && mcx_take_prefix(&rest, "token"))) {
+            *end = text.len - rest.len;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool mcx_xml_names_token(mcx_bytes name)
+{
+    size_t end;
+
+    return find_token_name(name, &end);
+}
+
+static void append(GString *out, mcx_bytes text)
+{
+    if (text.len > 0)
+        g_string_append_len(out, (const char *)text.data, (gssize)text.len);
+}
+
+/* Passes the content and the end tag of the element that the scanner has just entered, and returns that
+ * tag. If it never comes, all that is left is the token. */
+static mcx_bytes skip_element(mcx_xml_scanner *scanner, mcx_bytes name)
+{
+    size_t depth = 1;
+    mcx_xml_tag tag;
+
+    while (mcx_xml_next_tag(scanner, &tag)) {
+        if (mcx_bytes_equal(tag.name, name))
+            depth = depth + tag.opens - tag.closes;
+        if (depth == 0)
+            return tag.text;
+    }
+    return MCX_NO_BYTES;
+}
+
+/* Outside a tag's name the words mean an escaped or commented-out document, as in the URI of a REFER.
+ * Where its token ends is not known, so the rest of the piece goes. */
+static void append_up_to_token(GString *out, mcx_bytes piece)
+{
+    size_t end = piece.len;
+    bool found = find_token_name(piece, &end);
+
+    append(out, mcx_slice(piece, 0, end));
+    g_string_append(out, found ? HIDDEN : "");
+}
+
+/* Works on tags, not on a tree, so that a document that is not well-formed gives nothing away either. */
+static void append_without_tokens(GString *out, mcx_bytes text)
+{
+    mcx_xml_scanner scanner = { text, 1 };
+    mcx_xml_tag tag;
+
+    while (mcx_xml_next_tag(&scanner, &tag)) {
+        append_up_to_token(out, mcx_slice(text, 0, mcx_offset_in(text, tag.text)));
+        if (!mcx_xml_names_token(tag.name)) {
+            append_up_to_token(out, tag.text);
+        } else if (tag.opens && !tag.closes) {
+            bool is_whole = tag.text.data[tag.text.len - 1] == '>';
+
+            append(out, is_whole ? tag.text : MCX_NO_BYTES);
+            g_string_append(out, HIDDEN);
+            append(out, skip_element(&scanner, tag.name));
+        } else {
+            append(out, tag.text);
+        }
+        text = scanner.rest;
+    }
+    append_up_to_token(out, text);
+}
+
+char *mcx_xml_opened_text(const mcx_xml_sealed *sealed, mcx_bytes plaintext, bool show_secrets)
+{
+    if (!show_secrets && mcx_xml_names_token(mcx_bytes_of_text(sealed->element)))
+        return g_strdup(HIDDEN);
+
+    GBytes *utf8 = mcx_to_utf8(plaintext);
+    GString *text = g_string_sized_new(g_bytes_get_size(utf8));
+    if (show_secrets)
+        append(text, mcx_bytes_of(utf8));
+    else
+        append_without_tokens(text, mcx_bytes_of(utf8));
+
+    /* To XML these are all white space, and a field has one line. */
+    for (size_t i = 0; i < text->len; i++)
+        text->str[i] = g_ascii_isspace(text->str[i]) ? ' ' : text->str[i];
+
+    char *shown = mcx_printable(mcx_trim((mcx_bytes){ (const uint8_t *)text->str, text->len }));
+    mcx_wipe(text->str, text->len);
+    g_string_free(text, TRUE);
+    g_bytes_unref(utf8);
+    return shown;
+}
