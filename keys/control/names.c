@@ -2,37 +2,33 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/control/names.h"
 
-static bool is_among(mcx_bytes name, const char *names)
+#include "keys/control/control.h"
+
+bool mcx_is_control_name(mcx_bytes name)
 {
-    for (; name.len == 4 && *names; names += 4)
-        if (memcmp(name.data, names, 4) == 0)
-            return true;
-    return false;
+    return mcx_control_protocol_named(name) != NULL;
 }
 
 bool mcx_is_bearer_control_name(mcx_bytes name)
 {
-    return is_among(name, "MCMCMCCPMCNCMCSCMCV3MCV4MCV5MCDM");
-}
+    const mcx_control_protocol *protocol = mcx_control_protocol_named(name);
 
-bool mcx_is_control_name(mcx_bytes name)
-{
-    return is_among(name, "MCPTMCPCMCV0MCV1MCV2PoC1") || mcx_is_bearer_control_name(name);
+    return protocol && protocol->is_bearer_control;
 }
 
 bool mcx_starts_with_control(mcx_bytes rtcp)
 {
-    if (rtcp.len < 8 || rtcp.data[0] >> 6 != 2 || rtcp.data[1] != 204)
-        return false;
-    return mcx_is_control_name(mcx_slice(rtcp, 8, 4)) ||
-           ((rtcp.data[0] & 0x1f) == 3 && mcx_is_bearer_control_name(mcx_slice(rtcp, 4, 4)));
+    mcx_rtcp_packet packet;
+
+    return mcx_rtcp_next(&rtcp, 0, &packet) && packet.protocol;
 }
 
 bool mcx_holds_control(mcx_bytes rtcp)
 {
-    while (!mcx_starts_with_control(rtcp))
-        if (rtcp.len < 4 || rtcp.data[0] >> 6 != 2 ||
-            !mcx_take(&rtcp, (mcx_uint(mcx_slice(rtcp, 2, 2)) + 1) * 4, NULL))
-            return false;
-    return true;
+    mcx_rtcp_packet packet;
+
+    while (mcx_rtcp_next(&rtcp, 0, &packet))
+        if (packet.protocol)
+            return true;
+    return false;
 }

@@ -1,0 +1,264 @@
+/* From parsed items to Wireshark's tree.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/elements.h"
+
+#include "keys/messages/story.h"
+#include "keys/text.h"
+
+static int field_ids[MCX_FIELD_COUNT];
+static int ett_message = -1;
+static int ett_element = -1;
+
+static enum ftenum type_of(const mcx_field_info *info)
+{
+    static const enum ftenum integers[] = { FT_NONE, FT_UINT8, FT_UINT16, FT_UINT24, FT_UINT32 };
+    static const enum ftenum others[] = {
+        [MCX_FORM_GROUP] = FT_NONE,  [MCX_FORM_FLAG] = FT_BOOLEAN,   [MCX_FORM_TEXT] = FT_STRING,
+        [MCX_FORM_USER] = FT_STRING, [MCX_FORM_BYTES] = FT_BYTES,    [MCX_FORM_TIME] = FT_ABSOLUTE_TIME,
+        [MCX_FORM_UUID] = FT_GUID,   [MCX_FORM_DEGREES] = FT_DOUBLE,
+    };
+
+    if (info->form == MCX_FORM_NUMBER || info->form == MCX_FORM_HEX)
+        return integers[info->width];
+    if (info->form == MCX_FORM_ADDRESS)
+        return info->width == 4 ? FT_IPv4 : FT_IPv6;
+    return others[info->form];
+}
+
+static int display_of(const mcx_field_info *info)
+{
+    switch (info->form) {
+    case MCX_FORM_NUMBER:
+        return BASE_DEC;
+    case MCX_FORM_HEX:
+        return BASE_HEX;
+    case MCX_FORM_FLAG:
+        return info->mask ? (int)info->width * 8 : BASE_NONE;
+    case MCX_FORM_TIME:
+        return ABSOLUTE_TIME_UTC;
+    default:
+        return BASE_NONE;
+    }
+}
+
+static const value_string *strings_of(const mcx_value_name *names)
+{
+    size_t count = 0;
+
+    if (!names)
+        return NULL;
+    while (names[count].name)
+        count++;
+
+    value_string *strings = wmem_alloc0_array(wmem_epan_scope(), value_string, count + 1);
+
+    for (size_t i = 0; i < count; i++)
+        strings[i] = (value_string){ names[i].value, names[i].name };
+    return strings;
+}
+
+void mcx_register_elements(void)
+{
+    static hf_register_info fields[MCX_FIELD_COUNT];
+    static int *subtrees[] = { &ett_message, &ett_element };
+    int count = 0;
+
+    if (fields[0].p_id)
+        return;
+    for (mcx_field field = MCX_F_FAULT + 1; field < MCX_FIELD_COUNT; field++) {
+        const mcx_field_info *info = &mcx_fields[field];
+
+        field_ids[field] = -1;
+        fields[count++] = (hf_register_info){
+            &field_ids[field],
+            { info->label, info->filter, type_of(info), display_of(info), strings_of(info->names), info->mask,
+              NULL, HFILL },
+        };
+    }
+    proto_register_field_array(proto_mcx, fields, count);
+    proto_register_subtree_array(subtrees, G_N_ELEMENTS(subtrees));
+}
+
+static ws_bool free_items(wmem_allocator_t *pool _U_, wmem_cb_event_t event _U_, void *items)
+{
+    mcx_items_free(items);
+    return false;
+}
+
+static ws_bool free_string(wmem_allocator_t *pool _U_, wmem_cb_event_t event _U_, void *string)
+{
+    g_string_free(string, TRUE);
+    return false;
+}
+
+mcx_items *mcx_packet_items(packet_info *pinfo)
+{
+    mcx_items *items = mcx_items_new();
+
+    wmem_register_callback(pinfo->pool, free_items, items);
+    return items;
+}
+
+GString *mcx_packet_string(packet_info *pinfo)
+{
+    GString *string = g_string_new(NULL);
+
+    wmem_register_callback(pinfo->pool, free_string, string);
+    return string;
+}
+
+proto_tree *mcx_tree_below(proto_item *item)
+{
+    proto_tree *tree = proto_item_get_subtree(item);
+
+    return tree ? tree : proto_item_add_subtree(item, ett_element);
+}
+
+static int offset_of(const mcx_view *view, mcx_bytes part)
+{
+    return (int)mcx_offset_in(view->octets, part);
+}
+
+tvbuff_t *mcx_part_of(const mcx_view *view, mcx_bytes part)
+{
+    return tvb_new_subset_length(view->tvb, offset_of(view, part), (int)part.len);
+}
+
+size_t mcx_missing_octets(tvbuff_t *tvb)
+{
+    return tvb_reported_length(tvb) - tvb_captured_length(tvb);
+}
+
+proto_item *mcx_show_heading(const mcx_view *view, proto_tree *tree, mcx_bytes part, const char *title,
+                             const char *story)
+{
+    proto_item *item = proto_tree_add_protocol_format(tree, proto_mcx, view->tvb, offset_of(view, part),
+                                                      (int)part.len, "%s: %s", title, story);
+
+    proto_item_add_subtree(item, ett_message);
+    return item;
+}
+
+/* Valid text stays as it is, so that a filter can match it. */
+static const char *string_of(const mcx_view *view, mcx_bytes text)
+{
+    if (g_utf8_validate_len((const char *)text.data, text.len, NULL))
+        return wmem_strndup(view->pinfo->pool, text.len ? (const char *)text.data : "", text.len);
+
+    char *printable = mcx_printable(text);
+    const char *copy = wmem_strdup(view->pinfo->pool, printable);
+
+    g_free(printable);
+    return copy;
+}
+
+static proto_item *add_value(const mcx_view *view, proto_tree *tree, const mcx_item *item)
+{
+    const mcx_field_info *info = &mcx_fields[item->field];
+    int id = field_ids[item->field], offset = offset_of(view, item->octets), len = (int)item->octets.len;
+    uint32_t number = (uint32_t)item->number;
+
+    if (info->mask)
+        return proto_tree_add_item(tree, id, view->tvb, offset, len, ENC_BIG_ENDIAN);
+    switch (info->form) {
+    case MCX_FORM_GROUP:
+        return proto_tree_add_none_format(tree, id, view->tvb, offset, len, "%s",
+                                          item->meaning ? item->meaning : info->label);
+    case MCX_FORM_NUMBER:
+    case MCX_FORM_HEX:
+        if (item->meaning && !info->names)
+            return proto_tree_add_uint_format_value(tree, id, view->tvb, offset, len, number, "%s (%u)",
+                                                    item->meaning, number);
+        return proto_tree_add_uint(tree, id, view->tvb, offset, len, number);
+    case MCX_FORM_FLAG:
+        return proto_tree_add_boolean(tree, id, view->tvb, offset, len, number);
+    case MCX_FORM_TEXT:
+    case MCX_FORM_USER:
+        return proto_tree_add_string(tree, id, view->tvb, offset, len, string_of(view, mcx_item_text(item)));
+    case MCX_FORM_TIME:
+        return proto_tree_add_time(tree, id, view->tvb, offset, len, &(nstime_t){ (time_t)item->number, 0 });
+    case MCX_FORM_DEGREES:
+        return proto_tree_add_double(tree, id, view->tvb, offset, len, mcx_item_degrees(item));
+    default:
+        return proto_tree_add_item(tree, id, view->tvb, offset, len, ENC_BIG_ENDIAN);
+    }
+}
+
+proto_item *mcx_show_item(const mcx_view *view, proto_item *parent, const mcx_item *item)
+{
+    proto_item *shown = add_value(view, mcx_tree_below(parent), item);
+
+    /* These repeat in words what the number before them says. */
+    if (item->field == MCX_F_APP_MESSAGE || item->field == MCX_F_CAUSE_NAME)
+        proto_item_set_generated(shown);
+    return shown;
+}
+
+/* First values that would mislead as the summary of their group. */
+static bool says_little(mcx_field field)
+{
+    return field == MCX_F_AUDIO_LINE || field == MCX_F_VIDEO_LINE || field == MCX_F_SESSION_AUDIO_LINE ||
+           field == MCX_F_CAN_QUEUE;
+}
+
+/* Lets a closed group show the first value in it that is not about its own coding. */
+static bool sum_up(const mcx_view *view, proto_item *group, const mcx_item *item)
+{
+    if (item->field == MCX_F_APP_FIELD_ID || item->field == MCX_F_APP_FIELD_LENGTH ||
+        item->field == MCX_F_LIST_SIZE)
+        return false;
+
+    GString *value = mcx_packet_string(view->pinfo);
+
+    mcx_tell_value(value, item);
+    if (value->len > 0)
+        proto_item_append_text(group, ": %s", value->str);
+    return true;
+}
+
+void mcx_show_items(const mcx_view *view, proto_item *parent, const mcx_items *items)
+{
+    /* The last item shown at depth d is at index d + 1. */
+    proto_item *last[MCX_MAX_ITEM_DEPTH + 3] = { parent };
+    bool wants_summary = false;
+
+    for (size_t i = 0; i < mcx_item_count(items); i++) {
+        const mcx_item *item = mcx_item_at(items, i);
+        proto_item *above = last[item->depth], **shown = &last[item->depth + 1];
+
+        if (item->field == MCX_F_FAULT) {
+            mcx_raise(view->pinfo, *shown ? *shown : above, (mcx_finding)item->number, "%s", item->text);
+            continue;
+        }
+        shown[0] = mcx_show_item(view, above, item);
+        shown[1] = NULL;
+        if (item->field == MCX_F_APP_FIELD || item->field == MCX_F_DATA_PAYLOAD)
+            wants_summary = true;
+        else if (says_little(item->field))
+            wants_summary = false;
+        else if (wants_summary && above && item->depth > 0)
+            wants_summary = !sum_up(view, above, item);
+        if (view->expand)
+            view->expand(view, item, *shown);
+    }
+}
+
+void mcx_learn_users(const mcx_items *items)
+{
+    for (size_t i = 0; i < mcx_item_count(items); i++) {
+        const mcx_item *item = mcx_item_at(items, i);
+
+        if (mcx_fields[item->field].form == MCX_FORM_USER && item->octets.len > 0)
+            mcx_store_add_user(mcx_capture_store(), item->octets);
+    }
+}
+
+const char *mcx_text_of(const mcx_items *items, mcx_field field, GPtrArray *owner)
+{
+    const mcx_item *item = mcx_find_item(items, field);
+    char *text = item ? mcx_printable(mcx_item_text(item)) : NULL;
+
+    if (text)
+        g_ptr_array_add(owner, text);
+    return text;
+}

@@ -1,0 +1,50 @@
+/* Shows the items that the parsers of keys/control and keys/messages make.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_ELEMENTS_H
+#define MCX_PLUGIN_ELEMENTS_H
+
+#include "plugin/mcx.h"
+
+#include "keys/messages/items.h"
+
+/* Registers the fields of keys/messages/fields.def, on the first call. */
+void mcx_register_elements(void);
+
+/* These two live as long as the packet, so an exception leaks nothing. */
+mcx_items *mcx_packet_items(packet_info *pinfo);
+GString *mcx_packet_string(packet_info *pinfo);
+
+typedef struct mcx_view mcx_view;
+
+/* The buffer that items were parsed from. */
+struct mcx_view {
+    tvbuff_t *tvb;
+    packet_info *pinfo;
+    mcx_bytes octets; /* of tvb */
+    /* Called for each item after it is shown, with or without a tree, to add what lies inside. May be NULL. */
+    void (*expand)(const mcx_view *view, const mcx_item *item, proto_item *shown);
+    void *context; /* for expand */
+};
+
+/* Adds an item of the protocol mcx that covers part, with the label "title: story". */
+proto_item *mcx_show_heading(const mcx_view *view, proto_tree *tree, mcx_bytes part, const char *title,
+                             const char *story);
+
+/* Adds the items below parent, and raises their faults. */
+void mcx_show_items(const mcx_view *view, proto_item *parent, const mcx_items *items);
+
+proto_item *mcx_show_item(const mcx_view *view, proto_item *parent, const mcx_item *item);
+
+proto_tree *mcx_tree_below(proto_item *item);
+tvbuff_t *mcx_part_of(const mcx_view *view, mcx_bytes part);
+
+/* How many octets the capture cut off the end of tvb. */
+size_t mcx_missing_octets(tvbuff_t *tvb);
+
+/* Gives the store every user whom the items name. */
+void mcx_learn_users(const mcx_items *items);
+
+/* The first value of a text field as printable text, or NULL. It is added to owner, which frees it. */
+const char *mcx_text_of(const mcx_items *items, mcx_field field, GPtrArray *owner);
+
+#endif

@@ -1,0 +1,112 @@
+/* Shows control messages.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/packet-control.h"
+
+#include "keys/control/control.h"
+#include "plugin/calls.h"
+#include "plugin/elements.h"
+#include "plugin/handover.h"
+#include "plugin/signalling.h"
+
+#include <epan/exceptions.h>
+#include <epan/show_exception.h>
+
+void mcx_register_control(void)
+{
+    mcx_register_elements();
+}
+
+static void expand(const mcx_view *view, const mcx_item *item, proto_item *shown)
+{
+    if (item->field == MCX_F_SESSION_MIKEY &&
+        !mcx_show_mikey(mcx_part_of(view, item->octets), view->pinfo, mcx_tree_below(shown), MCX_CARRIER_CONNECT))
+        mcx_raise(view->pinfo, shown, MCX_CONTROL_BAD_FIELD, "The PCK field holds no MIKEY-SAKKE message");
+}
+
+/* The columns stay ours, and a fault in this packet does not hide the messages after it. */
+static void hand_over(const mcx_view *view, proto_tree *tree, const mcx_rtcp_packet *packet)
+{
+    packet_info *pinfo = view->pinfo;
+    const bool was_writable = col_get_writable(pinfo->cinfo, -1);
+    tvbuff_t *tvb = tvb_new_subset_length(view->tvb, (int)mcx_offset_in(view->octets, packet->octets),
+                                          (int)MIN(packet->stated_len, packet->room));
+
+    col_set_writable(pinfo->cinfo, -1, false);
+    TRY
+    {
+        mcx_hand_over_rtcp(tvb, pinfo, tree);
+    }
+    CATCH_BOUNDS_ERRORS
+    {
+        show_exception(tvb, pinfo, tree, EXCEPT_CODE, GET_MESSAGE);
+    }
+    FINALLY
+    {
+        col_set_writable(pinfo->cinfo, -1, was_writable);
+    }
+    ENDTRY;
+}
+
+static proto_item *show_message(const mcx_view *view, proto_tree *tree, const mcx_rtcp_packet *packet,
+                                unsigned position)
+{
+    packet_info *pinfo = view->pinfo;
+    mcx_items *items = mcx_packet_items(pinfo);
+    GString *story = mcx_packet_string(pinfo);
+
+    mcx_control_parse(packet, items);
+    mcx_control_tell(packet, items, story);
+    if (position == 0) {
+        col_set_str(pinfo->cinfo, COL_PROTOCOL, packet->protocol->service);
+        col_clear(pinfo->cinfo, COL_INFO);
+    }
+    col_append_sep_str(pinfo->cinfo, COL_INFO, "; ", story->str);
+
+    proto_item *heading = mcx_show_heading(view, tree, packet->octets, packet->protocol->title, story->str);
+
+    mcx_show_items(view, heading, items);
+    mcx_calls_show_control(view->tvb, pinfo, heading, position);
+    return heading;
+}
+
+void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+{
+    const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), expand, NULL };
+    const size_t missing = mcx_missing_octets(tvb);
+    mcx_bytes reader = view.octets;
+    mcx_rtcp_packet packet;
+    proto_item *heading = NULL;
+    unsigned position = 0;
+
+    while (mcx_rtcp_next(&reader, missing, &packet)) {
+        /* A header that the capture cut in two says nothing yet. */
+        bool is_cut_header = missing > 0 && reader.len == 0 && packet.octets.len < 12;
+
+        if (packet.protocol)
+            heading = show_message(&view, tree, &packet, position++);
+        if (packet.protocol ? !packet.protocol->fields[0] : packet.stated_len > 0 && !is_cut_header)
+            hand_over(&view, tree, &packet);
+        else if (!packet.protocol && !is_cut_header)
+            mcx_raise(pinfo, heading, MCX_CONTROL_MALFORMED, "%zu octets after the last message are not RTCP",
+                      packet.room);
+    }
+}
+
+void mcx_show_closed_control(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, const char *name)
+{
+    const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), NULL, NULL };
+    const mcx_control_protocol *protocol = mcx_control_protocol_named(mcx_bytes_of_text(name));
+    mcx_item subtype = { .field = MCX_F_APP_SUBTYPE, .octets = mcx_slice(view.octets, 0, 1) };
+    uint8_t sent = mcx_uint(subtype.octets) & MCX_SUBTYPE_MASK;
+    const mcx_control_type *type = protocol ? mcx_control_type_of(protocol, sent) : NULL;
+
+    if (subtype.octets.len == 0)
+        return;
+    subtype.number = type ? type->subtype : sent;
+    subtype.meaning = type ? type->title : NULL;
+    proto_item_append_text(mcx_show_item(&view, item, &subtype), " [unauthenticated]");
+    if (type)
+        col_add_fstr(pinfo->cinfo, COL_INFO, "Protected control, probably %s (unauthenticated)", type->title);
+    else
+        col_add_fstr(pinfo->cinfo, COL_INFO, "Protected control, subtype %u (unauthenticated)", sent);
+}
