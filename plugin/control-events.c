@@ -33,7 +33,8 @@ static void copy_values(mcx_control_event *event, const mcx_items *items, GPtrAr
     event->cause = number_of(items, MCX_F_CAUSE);
     event->sequence = number_of(items, MCX_F_SEQUENCE);
     /* After a Queue Size, the positions are those of other users. */
-    event->queue_position = number_of(items, MCX_F_QUEUE_SIZE) > 0 ? -1 : number_of(items, MCX_F_QUEUE_POSITION);
+    event->queue_position =
+        number_of(items, MCX_F_QUEUE_SIZE) > 0 ? -1 : number_of(items, MCX_F_QUEUE_POSITION);
     event->acknowledged_type = acknowledged < 0 ? -1 : acknowledged & (MCX_ACK_BIT - 1);
     event->indicator = number_of(items, MCX_F_INDICATOR);
     event->session_type = number_of(items, MCX_F_SESSION_TYPE);
@@ -75,7 +76,8 @@ static void learn_subchannel(mcx_control_event *event, const mcx_subchannel *sub
     }
 }
 
-static void learn_message(const mcx_control_context *context, const mcx_rtcp_packet *packet, unsigned position)
+static void learn_message(const mcx_control_context *context, const mcx_rtcp_packet *packet,
+                          unsigned position)
 {
     mcx_items *items = mcx_items_new();
     GPtrArray *texts = g_ptr_array_new_with_free_func(g_free);

@@ -5,6 +5,9 @@
 #include "keys/messages/story.h"
 #include "keys/text.h"
 
+#include <epan/exceptions.h>
+#include <epan/show_exception.h>
+
 static int field_ids[MCX_FIELD_COUNT];
 static int ett_message = -1;
 static int ett_element = -1;
@@ -124,9 +127,30 @@ tvbuff_t *mcx_part_of(const mcx_view *view, mcx_bytes part)
     return tvb_new_subset_length(view->tvb, offset_of(view, part), (int)part.len);
 }
 
-size_t mcx_missing_octets(tvbuff_t *tvb)
+bool mcx_is_cut(tvbuff_t *tvb, const packet_info *pinfo)
 {
-    return tvb_reported_length(tvb) - tvb_captured_length(tvb);
+    return tvb_captured_length(tvb) < tvb_reported_length(tvb) || pinfo->flags.in_error_pkt;
+}
+
+void mcx_show_aside(void (*show)(tvbuff_t *, packet_info *, proto_tree *), tvbuff_t *tvb, packet_info *pinfo,
+                    proto_tree *tree)
+{
+    const bool was_writable = col_get_writable(pinfo->cinfo, -1);
+
+    col_set_writable(pinfo->cinfo, -1, false);
+    TRY
+    {
+        show(tvb, pinfo, tree);
+    }
+    CATCH_BOUNDS_ERRORS
+    {
+        show_exception(tvb, pinfo, tree, EXCEPT_CODE, GET_MESSAGE);
+    }
+    FINALLY
+    {
+        col_set_writable(pinfo->cinfo, -1, was_writable);
+    }
+    ENDTRY;
 }
 
 proto_item *mcx_show_heading(const mcx_view *view, proto_tree *tree, mcx_bytes part, const char *title,
@@ -135,8 +159,8 @@ proto_item *mcx_show_heading(const mcx_view *view, proto_tree *tree, mcx_bytes p
     proto_item *item = proto_tree_add_protocol_format(tree, proto_mcx, view->tvb, offset_of(view, part),
                                                       (int)part.len, "%s: %s", title, story);
 
-    proto_item_add_subtree(item, ett_message);
-    return item;
+    /* A tree is the item that it hangs from. */
+    return proto_item_add_subtree(item, ett_message);
 }
 
 /* Valid text stays as it is, so that a filter can match it. */

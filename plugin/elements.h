@@ -21,7 +21,8 @@ struct mcx_view {
     tvbuff_t *tvb;
     packet_info *pinfo;
     mcx_bytes octets; /* of tvb */
-    /* Called for each item after it is shown, with or without a tree, to add what lies inside. May be NULL. */
+    /* Called for each item after it is shown, with or without a tree, to add what lies inside. May be NULL.
+     */
     void (*expand)(const mcx_view *view, const mcx_item *item, proto_item *shown);
     void *context; /* for expand */
 };
@@ -38,8 +39,12 @@ proto_item *mcx_show_item(const mcx_view *view, proto_item *parent, const mcx_it
 proto_tree *mcx_tree_below(proto_item *item);
 tvbuff_t *mcx_part_of(const mcx_view *view, mcx_bytes part);
 
-/* How many octets the capture cut off the end of tvb. */
-size_t mcx_missing_octets(tvbuff_t *tvb);
+/* Whether the end of tvb is missing through no fault of its sender. */
+bool mcx_is_cut(tvbuff_t *tvb, const packet_info *pinfo);
+
+/* Lets another dissector show tvb. The columns stay ours, and its fault does not hide what follows. */
+void mcx_show_aside(void (*show)(tvbuff_t *, packet_info *, proto_tree *), tvbuff_t *tvb, packet_info *pinfo,
+                    proto_tree *tree);
 
 /* Gives the store every user whom the items name. */
 void mcx_learn_users(const mcx_items *items);

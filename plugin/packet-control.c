@@ -8,9 +8,6 @@
 #include "plugin/handover.h"
 #include "plugin/signalling.h"
 
-#include <epan/exceptions.h>
-#include <epan/show_exception.h>
-
 void mcx_register_control(void)
 {
     mcx_register_elements();
@@ -18,33 +15,17 @@ void mcx_register_control(void)
 
 static void expand(const mcx_view *view, const mcx_item *item, proto_item *shown)
 {
-    if (item->field == MCX_F_SESSION_MIKEY &&
-        !mcx_show_mikey(mcx_part_of(view, item->octets), view->pinfo, mcx_tree_below(shown), MCX_CARRIER_CONNECT))
+    if (item->field == MCX_F_SESSION_MIKEY && !mcx_show_mikey(mcx_part_of(view, item->octets), view->pinfo,
+                                                              mcx_tree_below(shown), MCX_CARRIER_CONNECT))
         mcx_raise(view->pinfo, shown, MCX_CONTROL_BAD_FIELD, "The PCK field holds no MIKEY-SAKKE message");
 }
 
-/* The columns stay ours, and a fault in this packet does not hide the messages after it. */
 static void hand_over(const mcx_view *view, proto_tree *tree, const mcx_rtcp_packet *packet)
 {
-    packet_info *pinfo = view->pinfo;
-    const bool was_writable = col_get_writable(pinfo->cinfo, -1);
     tvbuff_t *tvb = tvb_new_subset_length(view->tvb, (int)mcx_offset_in(view->octets, packet->octets),
                                           (int)MIN(packet->stated_len, packet->room));
 
-    col_set_writable(pinfo->cinfo, -1, false);
-    TRY
-    {
-        mcx_hand_over_rtcp(tvb, pinfo, tree);
-    }
-    CATCH_BOUNDS_ERRORS
-    {
-        show_exception(tvb, pinfo, tree, EXCEPT_CODE, GET_MESSAGE);
-    }
-    FINALLY
-    {
-        col_set_writable(pinfo->cinfo, -1, was_writable);
-    }
-    ENDTRY;
+    mcx_show_aside(mcx_hand_over_rtcp, tvb, view->pinfo, tree);
 }
 
 static proto_item *show_message(const mcx_view *view, proto_tree *tree, const mcx_rtcp_packet *packet,
@@ -72,7 +53,7 @@ static proto_item *show_message(const mcx_view *view, proto_tree *tree, const mc
 void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
 {
     const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), expand, NULL };
-    const size_t missing = mcx_missing_octets(tvb);
+    const size_t missing = tvb_reported_length(tvb) - tvb_captured_length(tvb);
     mcx_bytes reader = view.octets;
     mcx_rtcp_packet packet;
     proto_item *heading = NULL;

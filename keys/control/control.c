@@ -217,7 +217,8 @@ static void name_cause(const mcx_rtcp_packet *packet, mcx_items *items, size_t s
 {
     for (size_t i = start; packet->type && i < mcx_item_count(items); i++) {
         mcx_item *item = mcx_item_at(items, i);
-        const char *name = item->field == MCX_F_CAUSE ? mcx_name_of(packet->type->causes, item->number) : NULL;
+        const char *name =
+            item->field == MCX_F_CAUSE ? mcx_name_of(packet->type->causes, item->number) : NULL;
 
         if (name) {
             item->meaning = name;
