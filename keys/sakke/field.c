@@ -6,6 +6,11 @@
 
 G_STATIC_ASSERT(GMP_NAIL_BITS == 0);
 
+/* The limbs by which the sum in mcx_field_dot is longer than p, and that its reduction takes off again. */
+enum {
+    DOT_EXCESS = 2
+};
+
 static const mcx_element zero;
 
 void mcx_integer_init(mpz_t number, mcx_bytes octets)
@@ -190,6 +195,42 @@ void mcx_field_sum_of_products(const mcx_field *f, mcx_element *out, const mcx_e
     mpn_mul_n(first, a->limbs, b->limbs, f->size);
     mpn_mul_n(second, c->limbs, d->limbs, f->size);
     reduce(f, out, first, mpn_add_n(first, first, second, 2 * f->size));
+}
+
+/* for_limb[i] is the value times base^(i + DOT_EXCESS) / R. */
+void mcx_factor_init(const mcx_field *f, mcx_factor *factor, const mcx_element *value)
+{
+    const mcx_element excess = { .limbs[DOT_EXCESS] = 1 };
+    mcx_element base = { .limbs[1] = 1 };
+
+    mcx_field_mul(f, &base, &base, &f->r_squared);
+    mcx_field_mul(f, &factor->for_limb[0], value, &excess);
+    for (mp_size_t i = 1; i < f->size; i++)
+        mcx_field_mul(f, &factor->for_limb[i], &factor->for_limb[i - 1], &base);
+}
+
+/* Adds row * multiplier to a sum that is two limbs longer than the row. */
+static void add_row(const mcx_field *f, mp_limb_t *sum, const mcx_element *row, mp_limb_t multiplier)
+{
+    mp_limb_t carry = mpn_addmul_1(sum, row->limbs, f->size, multiplier);
+
+    sum[f->size] += carry;
+    sum[f->size + 1] += sum[f->size] < carry;
+}
+
+void mcx_field_dot(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_factor *b,
+                   size_t count)
+{
+    mp_limb_t sum[DOT_EXCESS + MCX_FIELD_MAX_LIMBS + 1] = { 0 };
+
+    for (size_t term = 0; term < count; term++) {
+        for (mp_size_t i = 0; i < f->size; i++)
+            add_row(f, sum, &b[term].for_limb[i], a[term].limbs[i]);
+    }
+    for (size_t i = 0; i < DOT_EXCESS; i++)
+        add_row(f, sum + i, &f->prime, sum[i] * f->minus_inverse);
+    mpn_copyi(out->limbs, sum + DOT_EXCESS, f->size);
+    settle(f, out, sum[DOT_EXCESS + f->size]);
 }
 
 void mcx_field_power(const mcx_field *f, mcx_element *out, const mcx_element *a, const mpz_t exponent)

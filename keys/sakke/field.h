@@ -28,6 +28,12 @@ typedef struct {
     mcx_element one, r_squared, r_cubed;
 } mcx_field;
 
+/* An element that many others are multiplied by. It is kept already shifted and reduced for each of their
+ * limbs, so that a product needs almost no reduction. */
+typedef struct {
+    mcx_element for_limb[MCX_FIELD_MAX_LIMBS];
+} mcx_factor;
+
 /* Initialises number with the big-endian value of octets. */
 void mcx_integer_init(mpz_t number, mcx_bytes octets);
 
@@ -59,6 +65,12 @@ void mcx_field_square(const mcx_field *f, mcx_element *out, const mcx_element *a
 /* a * b + c * d, for one reduction less than two multiplications take. */
 void mcx_field_sum_of_products(const mcx_field *f, mcx_element *out, const mcx_element *a,
                                const mcx_element *b, const mcx_element *c, const mcx_element *d);
+
+void mcx_factor_init(const mcx_field *f, mcx_factor *factor, const mcx_element *value);
+
+/* a[0] * b[0] + a[1] * b[1] + ..., for a few terms. */
+void mcx_field_dot(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_factor *b,
+                   size_t count);
 
 void mcx_field_power(const mcx_field *f, mcx_element *out, const mcx_element *a, const mpz_t exponent);
 

@@ -4,7 +4,6 @@
 
 #include "keys/crypto.h"
 #include "keys/sakke/group.h"
-#include "keys/sakke/multiply.h"
 
 /* <P, P> (RFC 6509 appendix A) */
 static const char g_hex[] = "66FC2A432B6EA392148F15867D623068C6A87BD1FB94C41E27FABE658E015A87"
@@ -24,26 +23,6 @@ enum {
 typedef struct {
     mcx_element re, im;
 } ratio;
-
-typedef enum {
-    DOUBLE,
-    ADD,
-    SUBTRACT,
-} operation;
-
-/* y = slope * x - offset. While a table is being built, the same room holds the step that gives the line. */
-typedef union {
-    struct {
-        mcx_element slope, offset;
-    };
-    mcx_step step;
-} line;
-
-struct mcx_pairing {
-    size_t count;
-    uint8_t operations[2 * MCX_MAX_DIGITS];
-    line *lines;
-};
 
 static void square(const mcx_field *f, ratio *v)
 {
@@ -74,128 +53,27 @@ static void divide(const mcx_field *f, mcx_element *out, const mcx_element *a, c
     mcx_field_mul(f, out, out, a);
 }
 
-/* The way from a point to q - 1 times that point. Signed digits take a third fewer additions than the bits
- * of RFC 6508 do; the functions differ by vertical lines, whose values are in F_p. */
-static void plan_operations(mcx_pairing *pairing, const mcx_curve *curve)
-{
-    int8_t digits[MCX_MAX_DIGITS];
-    mpz_t multiplier;
-
-    mpz_init(multiplier);
-    mpz_sub_ui(multiplier, curve->order, 1);
-    for (size_t i = mcx_signed_digits(digits, multiplier, 2) - 1; i-- > 0;) {
-        pairing->operations[pairing->count++] = DOUBLE;
-        if (digits[i] != 0)
-            pairing->operations[pairing->count++] = digits[i] > 0 ? ADD : SUBTRACT;
-    }
-    mpz_clear(multiplier);
-}
-
-/* Goes that way without dividing, and sets *z to the last denominator. A point of order q ends at its own
- * negative and meets no special case before; any other point ends elsewhere. */
-static bool record_steps(const mcx_field *f, mcx_pairing *pairing, const mcx_point *fixed, mcx_element *z)
-{
-    mcx_point negated = mcx_point_negated(f, fixed), end;
-    mcx_jacobian sum = mcx_jacobian_of(f, fixed);
-
-    for (size_t i = 0; i < pairing->count; i++) {
-        if (pairing->operations[i] == DOUBLE)
-            mcx_point_double(f, &sum, &pairing->lines[i].step);
-        else
-            mcx_point_add(f, &sum, pairing->operations[i] == ADD ? fixed : &negated, &pairing->lines[i].step);
-    }
-    *z = sum.z;
-
-    bool has_order_q = mcx_point_of(f, &end, &sum) && mcx_point_equal(f, &end, &negated);
-    mcx_wipe(&negated, sizeof negated);
-    mcx_wipe(&end, sizeof end);
-    mcx_wipe(&sum, sizeof sum);
-    return has_order_q;
-}
-
-/* Each z is a multiple of the one before, so going backwards one inversion serves them all. */
-static void find_slopes(const mcx_field *f, mcx_pairing *pairing, const mcx_element *last_z)
-{
-    mcx_element z_inverse;
-
-    mcx_field_invert(f, &z_inverse, last_z);
-    for (size_t i = pairing->count; i-- > 0;) {
-        line *l = &pairing->lines[i];
-
-        mcx_field_mul(f, &l->slope, &l->step.rise, &z_inverse);
-        mcx_field_mul(f, &z_inverse, &z_inverse, &l->step.z_factor);
-    }
-}
-
-/* With the slopes known, x follows from x' = slope^2 - x - (x of the other point). Each line goes through
- * (x, y) and the line before it through (x, -y), which gives the offset without y. */
-static void find_offsets(const mcx_field *f, mcx_pairing *pairing, const mcx_point *fixed)
-{
-    line first = { .offset = fixed->y };
-    const line *before = &first;
-    mcx_element x = fixed->x, term;
-
-    for (size_t i = 0; i < pairing->count; i++) {
-        line *l = &pairing->lines[i];
-
-        mcx_field_add(f, &term, &l->slope, &before->slope);
-        mcx_field_mul(f, &term, &term, &x);
-        mcx_field_sub(f, &l->offset, &term, &before->offset);
-        before = l;
-
-        mcx_field_square(f, &term, &l->slope);
-        mcx_field_sub(f, &term, &term, pairing->operations[i] == DOUBLE ? &x : &fixed->x);
-        mcx_field_sub(f, &x, &term, &x);
-    }
-    mcx_wipe(&first, sizeof first);
-    mcx_wipe(&x, sizeof x);
-}
-
-mcx_pairing *mcx_pairing_new(const mcx_point *fixed)
-{
-    const mcx_curve *curve = mcx_sakke_curve();
-    mcx_pairing *pairing = g_new0(mcx_pairing, 1);
-    mcx_element last_z;
-
-    plan_operations(pairing, curve);
-    pairing->lines = g_new(line, pairing->count);
-    if (!record_steps(&curve->field, pairing, fixed, &last_z)) {
-        mcx_pairing_free(pairing);
-        return NULL;
-    }
-    find_slopes(&curve->field, pairing, &last_z);
-    find_offsets(&curve->field, pairing, fixed);
-    return pairing;
-}
-
-void mcx_pairing_free(mcx_pairing *pairing)
-{
-    if (!pairing)
-        return;
-    mcx_wipe(pairing->lines, pairing->count * sizeof(line));
-    g_free(pairing->lines);
-    g_free(pairing);
-}
-
 /* Nothing here divides by 0. A point of order q has y != 0, no factor t + i is 0, and re = 0 would make
  * the result an element of order 2. */
-bool mcx_pairing_with(const mcx_pairing *pairing, const mcx_point *other, mcx_element *value)
+bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_element *value)
 {
     const mcx_field *f = &mcx_sakke_curve()->field;
-    mcx_element y_inverse, x_over_y, t;
+    const mcx_element *coefficients = fixed->coefficients;
+    mcx_factor powers[MCX_MILLER_PARABOLA]; /* x^k / y */
     ratio v = { .re = f->one };
+    mcx_element t;
 
     if (!mcx_group_contains(other))
         return false;
-    mcx_field_invert(f, &y_inverse, &other->y);
-    mcx_field_mul(f, &x_over_y, &other->x, &y_inverse);
-    for (size_t i = 0; i < pairing->count; i++) {
-        const line *l = &pairing->lines[i];
-
-        if (pairing->operations[i] == DOUBLE)
-            square(f, &v);
-        /* At the distorted point (-x, iy) a line has the value slope * x + offset + iy. */
-        mcx_field_sum_of_products(f, &t, &l->slope, &x_over_y, &l->offset, &y_inverse);
+    mcx_field_invert(f, &t, &other->y);
+    for (size_t k = 0; k < G_N_ELEMENTS(powers); k++) {
+        mcx_factor_init(f, &powers[k], &t);
+        mcx_field_mul(f, &t, &t, &other->x);
+    }
+    for (size_t i = 0; i < fixed->count; i++) {
+        mcx_field_dot(f, &t, coefficients, powers, fixed->sizes[i]);
+        coefficients += fixed->sizes[i];
+        square(f, &v);
         multiply(f, &v, &t);
     }
     square(f, &v); /* to the power (p + 1) / q = 4 */

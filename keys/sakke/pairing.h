@@ -3,19 +3,10 @@
 #ifndef MCX_KEYS_SAKKE_PAIRING_H
 #define MCX_KEYS_SAKKE_PAIRING_H
 
-#include "keys/sakke/curve.h"
-
-/* All the work of a pairing that depends on one of its two points: about 350 kB. */
-typedef struct mcx_pairing mcx_pairing;
-
-/* NULL unless the point, which is on the curve, has order q. */
-mcx_pairing *mcx_pairing_new(const mcx_point *fixed);
-
-/* Wipes it. Takes NULL. */
-void mcx_pairing_free(mcx_pairing *pairing);
+#include "keys/sakke/miller.h"
 
 /* <other, fixed>, which is <fixed, other> too. False unless other, which is on the curve, has order q. */
-bool mcx_pairing_with(const mcx_pairing *pairing, const mcx_point *other, mcx_element *value);
+bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_element *value);
 
 /* Whether value is g, or g^exponent for an exponent below q. */
 bool mcx_pairing_is_g(const mcx_element *value);

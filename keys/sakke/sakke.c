@@ -13,7 +13,7 @@ enum {
 
 struct mcx_sakke_receiver {
     mcx_point rsk;
-    mcx_pairing *pairing;
+    mcx_miller_table *table;
     bool unusable;                     /* the RSK is on the curve but not in the group */
     uint8_t valid_for[MCX_SHA256_LEN]; /* hash of the Z and the identifier that it was validated for */
 };
@@ -77,18 +77,18 @@ void mcx_sakke_receiver_free(mcx_sakke_receiver *receiver)
 {
     if (!receiver)
         return;
-    mcx_pairing_free(receiver->pairing);
+    mcx_miller_table_free(receiver->table);
     mcx_wipe(receiver, sizeof *receiver);
     g_free(receiver);
 }
 
 static bool pair_with_rsk(mcx_sakke_receiver *receiver, const mcx_point *point, mcx_element *value)
 {
-    if (!receiver->pairing && !receiver->unusable) {
-        receiver->pairing = mcx_pairing_new(&receiver->rsk);
-        receiver->unusable = !receiver->pairing;
+    if (!receiver->table && !receiver->unusable) {
+        receiver->table = mcx_miller_table_new(&receiver->rsk);
+        receiver->unusable = !receiver->table;
     }
-    return receiver->pairing && mcx_pairing_with(receiver->pairing, point, value);
+    return receiver->table && mcx_pairing(receiver->table, point, value);
 }
 
 /* RFC 6508 6.1.2: <[b]P + Z, RSK> == g. */

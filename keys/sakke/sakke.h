@@ -21,7 +21,7 @@ typedef enum {
 typedef struct mcx_sakke_receiver mcx_sakke_receiver;
 
 /* Cheap: tables are built by the first decapsulation. NULL if rsk is not a point of the curve.
- * The tables take about 350 kB. A point whose order is not q is taken, and opens nothing. */
+ * The tables take about 300 kB. A point whose order is not q is taken, and opens nothing. */
 mcx_sakke_receiver *mcx_sakke_receiver_new(mcx_bytes rsk);
 
 /* Derives the RSK of an identifier from the KMS master secret (RFC 6508 6.1.1). NULL if there is none. */

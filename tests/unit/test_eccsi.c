@@ -3,20 +3,10 @@
 #include "keys/sakke/eccsi.h"
 #include "keys/text.h"
 #include "tests/support.h"
+#include "tests/unit/eccsi_vectors.h"
 
 #include <wolfssl/options.h>
 #include <wolfssl/wolfcrypt/eccsi.h>
-
-#define KPAK \
-    "0450D4670BDE75244F28D2838A0D25558A7A72686D4522D4C8273FB6442AEBFA93" \
-    "DBDD37551AFD263B5DFD617F3960C65A8C298850FF99F20366DCE7D4367217F4"
-#define PVT \
-    "04758A142779BE89E829E71984CB40EF758CC4AD775FC5B9A3E1C8ED52F6FA36D9" \
-    "A79D247692F4EDA3A6BDAB77D6AA6474A464AE4934663C5265BA7018BA091F79"
-#define IDENTIFIER "323031312D30320074656C3A2B34343737303039303031323300"
-#define MESSAGE "6D65737361676500"
-#define R "269D4C8FDEB66A74E4EF8C0D5DCC597DDFE6029C2AFFC4936008CD2CC1045D81"
-#define S "E09B528D0EF8D6DF1AA3ECBF80110CFCEC9FC68252CEBB679F4134846940CCFD"
 
 #define ZERO "0000000000000000000000000000000000000000000000000000000000000000"
 #define PRIME "FFFFFFFF00000001000000000000000000000000FFFFFFFFFFFFFFFFFFFFFFFF"
@@ -26,18 +16,19 @@
 
 static bool verifies(const char *signature)
 {
-    return mcx_eccsi_verify(hex(KPAK), hex(IDENTIFIER), hex(MESSAGE), hex(signature));
+    return mcx_eccsi_verify(hex(ECCSI_KPAK), hex(ECCSI_IDENTIFIER), hex(ECCSI_MESSAGE), hex(signature));
 }
 
 static void test_example(void)
 {
-    g_assert_true(verifies(R S PVT));
-    g_assert_true(verifies(R ORDER_MINUS_S PVT));
+    g_assert_true(verifies(ECCSI_R ECCSI_S ECCSI_PVT));
+    g_assert_true(verifies(ECCSI_R ORDER_MINUS_S ECCSI_PVT));
 }
 
 static void test_any_change_fails(void)
 {
-    mcx_bytes inputs[] = { hex(KPAK), hex(IDENTIFIER), hex(MESSAGE), hex(R S PVT) };
+    mcx_bytes inputs[] = { hex(ECCSI_KPAK), hex(ECCSI_IDENTIFIER), hex(ECCSI_MESSAGE),
+                           hex(ECCSI_R ECCSI_S ECCSI_PVT) };
 
     for (size_t which = 0; which < G_N_ELEMENTS(inputs); which++) {
         const mcx_bytes good = inputs[which];
@@ -59,8 +50,9 @@ static void test_any_change_fails(void)
 static void test_hostile_signatures(void)
 {
     static const char *const signatures[] = {
-        R ZERO PVT,  R ORDER PVT, ZERO S PVT,         ZERO ZERO PVT, ORDER S PVT,
-        PRIME S PVT, R S KPAK,    R S "04" ZERO ZERO, R S PVT "00",
+        ECCSI_R ZERO ECCSI_PVT,     ECCSI_R ORDER ECCSI_PVT,        ZERO ECCSI_S ECCSI_PVT,
+        ZERO ZERO ECCSI_PVT,        ORDER ECCSI_S ECCSI_PVT,        PRIME ECCSI_S ECCSI_PVT,
+        ECCSI_R ECCSI_S ECCSI_KPAK, ECCSI_R ECCSI_S "04" ZERO ZERO, ECCSI_R ECCSI_S ECCSI_PVT "00",
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(signatures); i++)
@@ -69,7 +61,7 @@ static void test_hostile_signatures(void)
 
 static void test_points(void)
 {
-    g_assert_true(mcx_eccsi_is_point(hex(KPAK)));
+    g_assert_true(mcx_eccsi_is_point(hex(ECCSI_KPAK)));
     g_assert_true(mcx_eccsi_is_point(hex("04" ZERO ROOT_OF_B)));
     g_assert_false(mcx_eccsi_is_point(hex("04" PRIME ROOT_OF_B)));
     g_assert_false(mcx_eccsi_is_point(hex("02" ZERO ROOT_OF_B)));
@@ -104,7 +96,7 @@ static void check_signature_of_wolfssl(WC_RNG *rng, mcx_bytes identifier, mcx_by
     if (!mcx_eccsi_verify(MCX_BYTES(kpak), identifier, message, MCX_BYTES(signature)))
         g_error("KPAK %s, signature %s", mcx_hex_encode(MCX_BYTES(kpak)),
                 mcx_hex_encode(MCX_BYTES(signature)));
-    g_assert_false(mcx_eccsi_verify(hex(KPAK), identifier, message, MCX_BYTES(signature)));
+    g_assert_false(mcx_eccsi_verify(hex(ECCSI_KPAK), identifier, message, MCX_BYTES(signature)));
     wc_ecc_del_point(pvt);
     wc_FreeEccsiKey(&key);
 }
@@ -115,7 +107,7 @@ static void test_wolfssl(void)
 
     g_assert_cmpint(wc_InitRng(&rng), ==, 0);
     for (int i = 0; i < 40; i++)
-        check_signature_of_wolfssl(&rng, hex(IDENTIFIER), hex(MESSAGE));
+        check_signature_of_wolfssl(&rng, hex(ECCSI_IDENTIFIER), hex(ECCSI_MESSAGE));
     wc_FreeRng(&rng);
 }
 
