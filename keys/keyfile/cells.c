@@ -10,8 +10,8 @@
 #define DELIMITERS ",;|"
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 #define DIGITS "0123456789"
-/* What starts a formula in a spreadsheet, and the apostrophe that prevents it. */
-#define FORMULA_STARTS "=+-@'"
+/* What starts a formula in a spreadsheet or a comment here, and the apostrophe that prevents it. */
+#define FORMULA_STARTS "=+-@#'"
 
 enum {
     MIN_KEY_LIKE_DIGITS = 20,
@@ -52,7 +52,7 @@ static char *copy_of(mcx_bytes text)
 }
 
 /* What word processors and web pages put in the place of ASCII, or 0 for a character that cannot be seen. */
-static gunichar plain_form(gunichar c, bool is_quoted)
+static gunichar plain_form(gunichar c, bool keep_quotes)
 {
     if (c < 0x80)
         return c == '\t' || !g_ascii_iscntrl(c) ? c : ' ';
@@ -60,14 +60,14 @@ static gunichar plain_form(gunichar c, bool is_quoted)
         return ' ';
     if (g_unichar_type(c) == G_UNICODE_FORMAT)
         return 0;
-    if (is_quoted)
+    if (keep_quotes)
         return c;
     if (c == 0x2018 || c == 0x2019)
         return '\'';
     return (c >= 0x201c && c <= 0x201f) || c == 0xab || c == 0xbb ? '"' : c;
 }
 
-/* Curly quotes between a pair of straight ones are text, and stay. */
+/* Curly quotes between a pair of straight ones, or inside a word, are text and stay. */
 static char *plain_text(mcx_bytes text)
 {
     char *out = g_malloc0_n(text.len + 1, 3);
@@ -78,8 +78,10 @@ static char *plain_text(mcx_bytes text)
     for (size_t i = 0; i < text.len; i++)
         paired ^= text.data[i] == '"';
     while (mcx_take_char(&text, &c)) {
+        bool in_word = len > 0 && g_ascii_isalpha(out[len - 1]) && starts_with(text, G_CSET_a_2_z);
+
         is_quoted ^= paired && c == '"';
-        c = plain_form(c, is_quoted);
+        c = plain_form(c, is_quoted || in_word);
         if (c != 0)
             len += (size_t)g_unichar_to_utf8(c, out + len);
     }

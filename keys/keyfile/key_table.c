@@ -26,7 +26,8 @@ static const char *text_at(const GArray *cells, unsigned index)
 
 static bool is_word(const char *text)
 {
-    return *text && text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z)] == '\0';
+    return text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z "-()")] == '\0' &&
+           text[strspn(text, "abcdefABCDEF")] != '\0';
 }
 
 /* A row with a mistyped type must not pass for a title, nor "Master keys of lab 3" for a row. */
@@ -40,7 +41,7 @@ static bool is_meant_as_row(const GArray *cells)
             return true;
     }
     if (mcx_is_row_type(text_at(cells, 0)))
-        return cells->len < 3 || !is_word(text_at(cells, 1));
+        return !is_word(text_at(cells, 1)) || !is_word(text_at(cells, 2));
 
     mcx_bytes second = mcx_bytes_of_text(text_at(cells, 1));
     return mcx_take_prefix(&second, "sip:") || mcx_take_prefix(&second, "sips:") ||

@@ -233,19 +233,15 @@ bool mcx_kms_parse(mcx_bytes document, const GPtrArray *transport_keys, const mc
     return !reader.stayed_wrapped;
 }
 
-static bool contains(mcx_bytes text, const char *word)
-{
-    return mcx_find(text, mcx_bytes_of_text(word), NULL);
-}
-
-/* A response saved from a log, or with its HTTP headers, has other text before it. */
-static bool has_response_tag(mcx_bytes text)
+/* Passes over what would be comments in a key table. */
+static bool has_line_with(mcx_bytes text, const char *first, const char *second)
 {
     mcx_bytes line;
 
     while (mcx_take_line(&text, &line)) {
         line = mcx_trim(line);
-        if (!mcx_take_prefix(&line, "#") && contains(line, "</") && contains(line, "KmsResponse>"))
+        if (!mcx_take_prefix(&line, "#") && mcx_find(line, mcx_bytes_of_text(first), NULL) &&
+            mcx_find(line, mcx_bytes_of_text(second), NULL))
             return true;
     }
     return false;
@@ -254,15 +250,13 @@ static bool has_response_tag(mcx_bytes text)
 bool mcx_is_xml(mcx_bytes file)
 {
     GBytes *utf8 = mcx_to_utf8(file);
-    mcx_bytes text = mcx_trim(mcx_bytes_of(utf8));
-    bool is_xml;
+    mcx_bytes text = mcx_trim(mcx_bytes_of(utf8)), rest = text;
 
-    /* The title of a key table may be in angle brackets too. */
-    if (mcx_take_prefix(&text, "<"))
-        is_xml = mcx_take_prefix(&text, "?") || contains(text, "</") || contains(text, "xmlns") ||
-                 contains(text, "/>") || !contains(text, "\n");
-    else
-        is_xml = has_response_tag(text);
+    /* A key table may have a title in angle brackets. A response may follow a log's text or HTTP headers. */
+    bool is_xml = mcx_take_prefix(&rest, "<")
+                      ? mcx_take_prefix(&rest, "?") || has_line_with(text, "</", ">") ||
+                            has_line_with(text, "<", "/>") || has_line_with(text, "<", "Kms")
+                      : has_line_with(text, "<", "KmsResponse");
     g_bytes_unref(utf8);
     return is_xml;
 }

@@ -9,7 +9,7 @@
 
 #define HIDDEN "[access token hidden]"
 
-/* Where the words first occur, in any case and with any one character, or none, between them. */
+/* Where the first "access-token" ends, in any case and however the words are joined. */
 static bool find_token_name(mcx_bytes text, size_t *end)
 {
     for (mcx_bytes from = text; from.len > 0; mcx_take(&from, 1, NULL)) {
@@ -17,8 +17,9 @@ static bool find_token_name(mcx_bytes text, size_t *end)
 
         if (g_ascii_tolower((char)from.data[0]) != 'a' || !mcx_take_prefix(&rest, "access"))
             continue;
-        if (mcx_take_prefix(&rest, "token") ||
-            (mcx_take(&rest, 1, NULL) && mcx_take_prefix(&rest, "token"))) {
+        if (!mcx_take_prefix(&rest, "-") && !mcx_take_prefix(&rest, "_"))
+            mcx_take_prefix(&rest, "%2D");
+        if (mcx_take_prefix(&rest, "token")) {
             *end = text.len - rest.len;
             return true;
         }
