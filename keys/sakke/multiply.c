@@ -7,7 +7,7 @@ size_t mcx_signed_digits(int8_t digits[MCX_MAX_DIGITS], const mpz_t scalar, unsi
     size_t bits = mpz_sizeinbase(scalar, 2), length = 0;
     int carry = 0;
 
-    g_assert(bits < MCX_MAX_DIGITS);
+    g_assert(bits < MCX_MAX_DIGITS && width >= 2 && width <= MCX_WINDOW_BITS);
     memset(digits, 0, MCX_MAX_DIGITS);
     for (size_t at = 0; at <= bits;) {
         int window = carry;

@@ -1,7 +1,6 @@
 /* ECCSI against RFC 6507 appendix A and wolfSSL.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/eccsi.h"
-#include "keys/text.h"
 #include "tests/support.h"
 #include "tests/unit/eccsi_vectors.h"
 
@@ -69,8 +68,8 @@ static void test_points(void)
     g_assert_false(mcx_eccsi_is_point(MCX_NO_BYTES));
 }
 
-/* wolfSSL draws its own random numbers, so a failure prints what it needs to be repeated. */
-static void check_signature_of_wolfssl(WC_RNG *rng, mcx_bytes identifier, mcx_bytes message)
+/* Signs under new keys. Returns a bit for each of the six numbers that starts with a zero octet. */
+static unsigned check_signature_of_wolfssl(WC_RNG *rng, mcx_bytes identifier, mcx_bytes message)
 {
     uint8_t kpak[MCX_ECCSI_POINT_LEN], signature[MCX_ECCSI_SIGNATURE_LEN], hs[WC_MAX_DIGEST_SIZE],
         hs_len = sizeof hs;
@@ -93,12 +92,26 @@ static void check_signature_of_wolfssl(WC_RNG *rng, mcx_bytes identifier, mcx_by
                                      &signature_len),
                     ==, 0);
 
-    if (!mcx_eccsi_verify(MCX_BYTES(kpak), identifier, message, MCX_BYTES(signature)))
-        g_error("KPAK %s, signature %s", mcx_hex_encode(MCX_BYTES(kpak)),
-                mcx_hex_encode(MCX_BYTES(signature)));
+    g_assert_true(mcx_eccsi_verify(MCX_BYTES(kpak), identifier, message, MCX_BYTES(signature)));
     g_assert_false(mcx_eccsi_verify(hex(ECCSI_KPAK), identifier, message, MCX_BYTES(signature)));
     wc_ecc_del_point(pvt);
     wc_FreeEccsiKey(&key);
+
+    const uint8_t first_octets[] = { kpak[1],       kpak[33],      signature[0],
+                                     signature[32], signature[65], signature[97] };
+    unsigned zeros = 0;
+    for (size_t i = 0; i < sizeof first_octets; i++)
+        zeros |= (unsigned)(first_octets[i] == 0) << i;
+    return zeros;
+}
+
+/* wolfSSL has no call to seed its generator, so this overwrites its state. */
+static void seed(WC_RNG *rng)
+{
+    struct DRBG_internal *state = (struct DRBG_internal *)rng->drbg;
+
+    memset(state->V, 1, sizeof state->V);
+    memset(state->C, 2, sizeof state->C);
 }
 
 static void test_wolfssl(void)
@@ -106,8 +119,9 @@ static void test_wolfssl(void)
     WC_RNG rng;
 
     g_assert_cmpint(wc_InitRng(&rng), ==, 0);
-    for (int i = 0; i < 40; i++)
-        check_signature_of_wolfssl(&rng, hex(ECCSI_IDENTIFIER), hex(ECCSI_MESSAGE));
+    seed(&rng);
+    for (unsigned zeros = 0; zeros != 0x3f;) /* a few hundred rounds */
+        zeros |= check_signature_of_wolfssl(&rng, hex(ECCSI_IDENTIFIER), hex(ECCSI_MESSAGE));
     wc_FreeRng(&rng);
 }
 
