@@ -239,9 +239,9 @@ def set_up_group(call: Call, group: Group, caller: Party, members: Sequence[Part
     protector, service = call.lab.protector, call.sdp.service
     call.invite(caller, parts=[bodies.info(protector(caller), service, "prearranged", request_uri=group.uri)])
     for member in members:
-        call.invite(member, False,
-                    [bodies.info(protector(member), service, "prearranged", request_uri=member.uri,
-                                                calling_user_id=caller.uri, calling_group_id=group.uri)])
+        info = bodies.info(protector(member), service, "prearranged", request_uri=member.uri,
+                           calling_user_id=caller.uri, calling_group_id=group.uri)
+        call.invite(member, False, [info])
         call.answer(member)
     call.answer(caller)
 
@@ -254,9 +254,9 @@ def private_call(lab: Lab, caller: Party, callee: Party, sdp: Media = Media(), o
     call.callee = callee
     call.invite(caller, True, [bodies.info(lab.protector(caller), sdp.service, "private"),
                                bodies.resource_list(lab.protector(caller), callee.uri)], mikey)
-    call.invite(callee, False,
-                [bodies.info(lab.protector(callee), sdp.service, "private", request_uri=callee.uri,
-                                            calling_user_id=caller.uri)], mikey)
+    info = bodies.info(lab.protector(callee), sdp.service, "private", request_uri=callee.uri,
+                       calling_user_id=caller.uri)
+    call.invite(callee, False, [info], mikey)
     call.answer(callee)
     call.answer(caller)
     return call

@@ -39,10 +39,12 @@ class Lab:
 
     Without `encapsulate` an I_MESSAGE takes a tenth of the time, and only a key table opens the capture.
     `sip` is the kind of Transport. Without `protect_xml`, XML bodies stay in clear.
+    Labs at different sites (up to 65535) share no address or URI, so their frames can go into one capture.
     """
 
     def __init__(self, seed: int | str = 1, *, encapsulate: bool = True, ipv6: bool = False, sip: str = "udp",
-                 protect_xml: bool = True, start: int = START) -> None:
+                 protect_xml: bool = True, start: int = START, site: int = 0) -> None:
+        self.site, self.domain = site, f"site{site}.example.org" if site else "example.org"
         self.random = Random(seed)
         self.encapsulate, self.ipv6, self.protect_xml = encapsulate, ipv6, protect_xml
         self.net = Network(self.random, start)
@@ -52,7 +54,7 @@ class Lab:
         self._recipients: dict[Party, dict[int, float]] = {}
         self._senders: dict[tuple[Key, str, Style, bool, bool], Sender] = {}
         self._next_port: dict[str, int] = {}
-        self.kms = self.new_kms("kms.example.org")
+        self.kms = self.new_kms(f"kms.{self.domain}")
         self.server, self.gms = self.party("mcptt"), self.party("gms")
 
     # Who and what there is
@@ -61,10 +63,14 @@ class Lab:
         return Kms(uri, self.random.randrange(2, sakke.CURVE.order),
                    self.random.randrange(2, eccsi.CURVE.order))
 
+    def address(self, ipv4: str, ipv6: str, step: int = 0) -> str:
+        """This site's address of that kind."""
+        return str(ipaddress.ip_address(ipv6 if self.ipv6 else ipv4) + 256 * self.site + step)
+
     def party(self, name: str, uri: str = "", kms: Kms | None = None) -> Party:
         """A server, or a user without a CSK."""
-        address = ipaddress.ip_address("2001:db8::1" if self.ipv6 else "10.0.0.1") + len(self.parties)
-        self.parties.append(Party(name, uri or f"sip:{name}@example.org", str(address), kms or self.kms))
+        address = self.address("10.0.0.1", "2001:db8::1", len(self.parties))
+        self.parties.append(Party(name, uri or f"sip:{name}@{self.domain}", address, kms or self.kms))
         return self.parties[-1]
 
     def user(self, name: str, uri: str = "", kms: Kms | None = None) -> Party:
@@ -76,7 +82,7 @@ class Lab:
         return [self.user(name) for name in names]
 
     def group(self, name: str = "fire-1") -> Group:
-        return Group(name, f"sip:{name}@example.org", self.key(Purpose.GMK))
+        return Group(name, f"sip:{name}@{self.domain}", self.key(Purpose.GMK))
 
     def key(self, purpose: Purpose, size: int = 16, key_id: int | None = None) -> Key:
         key_id = purpose << 28 | self.random.getrandbits(28) if key_id is None else key_id
@@ -167,7 +173,7 @@ class Lab:
 
     def fetch_keys(self, user: Party, documents: Sequence[str] = (), tls: bool = False) -> Frame:
         """The user gets the certificate and a key set from the KMS, or these documents, over HTTP."""
-        kms, address = user.kms, "2001:db8:1::1" if self.ipv6 else "192.0.2.1"
+        kms, address = user.kms, self.address("172.16.0.1", "2001:db8:1::1")
         connect, port = (Tls, 443) if tls else (Tcp, 80)
         connection = connect(self.net, self.ports(user.address).audio, Endpoint(address, port))
         for document in documents or (kms.init(user.uri, self.now), kms.key_prov(user.uri, self.now)):

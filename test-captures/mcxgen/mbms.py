@@ -23,7 +23,7 @@ class MbmsCall(Call):
                  floor_key: Purpose = Purpose.MUSIK, shared_port: bool = False) -> None:
         super().__init__(lab, group)
         self._group, self.mscck, self.floor_key = group, lab.key(Purpose.MSCCK), lab.key(floor_key)
-        address = "ff3e::8000:1" if lab.ipv6 else "232.1.1.1"
+        address = lab.address("232.1.1.1", "ff3e::8000:1")
         self._origin, self._general = lab.ports(lab.server.address), lab.ports(address).control
         ports = lab.ports(address)
         self._audio, self._floor = ports.audio, ports.audio if shared_port else ports.control

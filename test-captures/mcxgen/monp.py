@@ -26,7 +26,7 @@ def message(kind: int, *elements: bytes | str) -> bytes:
 
 
 def group_address(lab: Lab) -> str:
-    return "ff05::1:1" if lab.ipv6 else "239.1.1.1"
+    return lab.address("239.1.1.1", "ff05::1:1")
 
 
 def send(lab: Lab, sender: Party, address: str, payload: bytes) -> Frame:
