@@ -236,7 +236,7 @@ static mcx_bytes take_separator(splitter *line)
 
     if (is_one_of(line->separator, BLANKS))
         take_run(&line->rest, BLANKS DELIMITERS);
-    else if (line->rest.len > 0 && line->rest.data[0] == line->separator)
+    else if (line->rest.len > 0 && line->rest.data[0] == (uint8_t)line->separator)
         mcx_take(&line->rest, 1, NULL);
     take_run(&line->rest, BLANKS);
     return gap;

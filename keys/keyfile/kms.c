@@ -160,9 +160,8 @@ static void report_damage(mcx_kms_reader *reader, const element_kind *kind, mcx_
 
 /* scanner stands after the start tag, and is moved past the element. */
 static bool read_element(mcx_kms_reader *reader, mcx_xml_scanner *scanner, const mcx_xml_tag *start,
-                         const mcx_xml_fault *outer_fault)
+                         const element_kind *kind, const mcx_xml_fault *outer_fault)
 {
-    const element_kind *kind = kind_named(start->name);
     mcx_xml_scanner inside = *scanner;
     bool is_closed = start->closes || find_end(scanner, kind);
     mcx_xml_fault fault = { scanner->line, "it is cut short, or its end tag is lost" };
@@ -176,6 +175,8 @@ static bool read_element(mcx_kms_reader *reader, mcx_xml_scanner *scanner, const
         bool has_content = read_tree(reader, root);
 
         mcx_xml_free(root);
+        if (kind->rank < RANK_PART)
+            forget_response(reader);
         return has_content;
     }
 
@@ -186,6 +187,7 @@ static bool read_element(mcx_kms_reader *reader, mcx_xml_scanner *scanner, const
         return kind->has_content;
     forget_response(reader);
     read_text(reader, inside, &fault);
+    forget_response(reader);
     return true;
 }
 
@@ -199,7 +201,7 @@ static bool read_text(mcx_kms_reader *reader, mcx_xml_scanner scanner, const mcx
         const element_kind *kind = kind_named(tag.name);
 
         if (kind && tag.opens)
-            has_content |= read_element(reader, &scanner, &tag, outer_fault);
+            has_content |= read_element(reader, &scanner, &tag, kind, outer_fault);
         else if (kind && !outer_fault && kind->rank < RANK_DETAIL)
             report_damage(reader, kind, (mcx_xml_fault){ tag.line, "its start tag is lost" });
     }

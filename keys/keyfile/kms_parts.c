@@ -32,8 +32,7 @@ GBytes *mcx_kms_open(mcx_kms_reader *reader, const xmlNode *element, const char 
     static const char *const causes[] = {
         [MCX_UNWRAP_DAMAGED] = "is encrypted, and its CipherValue is missing, cut short or not base64",
         [MCX_UNWRAP_NO_KEY] = "is encrypted under a transport key that is not known; add it as a TRK row",
-        [MCX_UNWRAP_WRONG_KEY] = "does not open with its transport key: the TRK row is wrong, or the "
-                                 "CipherValue or UserUri is damaged",
+        [MCX_UNWRAP_WRONG_KEY] = "does not open: the TRK row is wrong, or the document is damaged",
     };
     const mcx_wrap_context context = { { reader->user_uri, user }, reader->transport_key_name };
     mcx_unwrap_failure failure;

@@ -274,7 +274,7 @@ static void expect_cells(const char *const cells[MCX_KEY_ROW_CELLS], const char 
 
 static void test_cells(void)
 {
-    expect_cells((const char *[]){ " gmk", "0x0a1b2c3d" NBSP, (KEY), NULL, "name=Fire 1 user=sip:a@b" },
+    expect_cells((const char *[]){ " gmk", ("0x0a1b2c3d" NBSP), KEY, NULL, "name=Fire 1 user=sip:a@b" },
                  READ " name=[Fire 1] user=[sip:a@b]", "");
     expect_cells((const char *[]){ "USER", "sip:a@b;x=1", "", "", "" }, "USER uri=[sip:a@b;x=1]", "");
     expect_cells((const char *[]){ "GMK", "0a1b2c3d", "", RAND, "" }, "", "7:3 error: the key is missing*");
