@@ -26,13 +26,16 @@ typedef struct {
  * waits for the tap "frame", which is the last. */
 typedef struct {
     inbox findings, packets, bodies;
-    bool wants_audio, wants_decrypted;
-    bool settled;
+    bool wants_audio, wants_decrypted, wants_progress;
+    bool settled, has_tree;
+    int msrp;
     uint32_t frames;
     mcx_tally *tally;
     mcx_hints *hints;
     mcx_key_uses *key_uses; /* NULL unless keys are wanted */
 } recorder;
+
+static recorder the_recorder;
 
 static const GPtrArray *items_of_frame(inbox *box, const packet_info *pinfo)
 {
@@ -106,7 +109,7 @@ static void print_body(const mcx_body_tap *body, const mcx_place *place)
         mcx_record_end();
     } else if (body->kind == MCX_BODY_XML && body->key && body->text) {
         begin_frame_record("xml", &body->origin, place);
-        mcx_record_text("text", body->text);
+        mcx_record_octets("data", mcx_bytes_of_text(body->text));
         mcx_record_end();
     }
 }
@@ -135,7 +138,7 @@ static void take_findings(recorder *self, const GPtrArray *findings, const mcx_p
 static bool mentions_kms(mcx_bytes frame)
 {
     static const char *const marks[] = { "KmsResponse", "KmsKeySet", "UserDecryptKey", "UserSigningKeySSK",
-                                         "/keymanagement/identity/" };
+                                         "POST /keymanagement/identity/" };
 
     for (size_t i = 0; i < G_N_ELEMENTS(marks); i++) {
         if (mcx_find(frame, mcx_bytes_of_text(marks[i]), NULL))
@@ -200,19 +203,6 @@ static void free_inbox(void *context)
     g_ptr_array_unref(((inbox *)context)->items);
 }
 
-/* Taps are silent on the first pass, so progress comes from a post-dissector. */
-static int print_progress(tvbuff_t *tvb _U_, packet_info *pinfo, proto_tree *tree _U_, void *data _U_)
-{
-    if (pinfo->num % PROGRESS_STEP == 0) {
-        mcx_record_begin("progress");
-        mcx_record_number("second_pass", PINFO_FD_VISITED(pinfo));
-        mcx_record_number("frame", pinfo->num);
-        mcx_record_end();
-        fflush(stdout);
-    }
-    return 0;
-}
-
 static void free_recorder(void *context)
 {
     recorder *self = context;
@@ -237,6 +227,32 @@ static void open_inbox(inbox *box, const char *tap)
         register_tap_listener(tap, box, NULL, TL_REQUIRES_NOTHING, NULL, collect, NULL, free_inbox));
 }
 
+/* Wireshark reads the bodies of MSRP only into a tree. That slows every frame down, so the second pass gets
+ * one only when the first has met MSRP. */
+static void ask_for_tree(recorder *self, const packet_info *pinfo)
+{
+    if (self->has_tree || !wmem_list_find(pinfo->layers, GINT_TO_POINTER(self->msrp)))
+        return;
+    self->has_tree = true;
+    check_listener(register_tap_listener("frame", &self->has_tree, NULL, TL_REQUIRES_PROTO_TREE, NULL, NULL,
+                                         NULL, NULL));
+}
+
+/* A post-dissector, as taps are silent on the first pass. */
+static int watch_frame(tvbuff_t *tvb _U_, packet_info *pinfo, proto_tree *tree _U_, void *data _U_)
+{
+    if (!PINFO_FD_VISITED(pinfo))
+        ask_for_tree(&the_recorder, pinfo);
+    if (the_recorder.wants_progress && pinfo->num % PROGRESS_STEP == 0) {
+        mcx_record_begin("progress");
+        mcx_record_number("second_pass", PINFO_FD_VISITED(pinfo));
+        mcx_record_number("frame", pinfo->num);
+        mcx_record_end();
+        fflush(stdout);
+    }
+    return 0;
+}
+
 static void start_recording(const char *argument, void *context)
 {
     recorder *self = context;
@@ -253,10 +269,11 @@ static void start_recording(const char *argument, void *context)
     self->wants_decrypted = g_strv_contains(given, MCX_RECORDS_DECRYPTED);
     if (g_strv_contains(given, MCX_RECORDS_KEYS) || g_strv_contains(given, MCX_RECORDS_MASTERS))
         self->key_uses = mcx_key_uses_new(g_strv_contains(given, MCX_RECORDS_MASTERS));
-    if (g_strv_contains(given, MCX_RECORDS_PROGRESS))
-        register_postdissector(create_dissector_handle(print_progress, proto_mcx));
+    self->wants_progress = g_strv_contains(given, MCX_RECORDS_PROGRESS);
     g_strfreev(options);
 
+    self->msrp = proto_get_id_by_filter_name("msrp");
+    register_postdissector(create_dissector_handle(watch_frame, proto_mcx));
     open_inbox(&self->findings, MCX_TAP_FINDING);
     open_inbox(&self->packets, MCX_TAP_PACKET);
     open_inbox(&self->bodies, MCX_TAP_BODY);
@@ -272,7 +289,6 @@ static void start_recording(const char *argument, void *context)
 
 void mcx_register_records(void)
 {
-    static recorder the_recorder;
     static stat_tap_ui command = { .group = REGISTER_STAT_GROUP_GENERIC,
                                    .cli_string = MCX_RECORDS_COMMAND,
                                    .tap_init_cb = start_recording };

@@ -1,0 +1,288 @@
+/* The phrases that all reports share.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tools/check/words.h"
+
+#include "keys/purpose.h"
+#include "keys/text.h"
+
+#include <gio/gio.h>
+
+static const char *keep(const mcx_report *report, char *text)
+{
+    const char *kept = text ? mcx_say(report, "%s", text) : NULL;
+
+    g_free(text);
+    return kept;
+}
+
+/* Adds an item to a list with commas. The list starts as NULL. */
+static const char *and_also(const mcx_report *report, const char *list, const char *item)
+{
+    return list ? mcx_say(report, "%s, %s", list, item) : item;
+}
+
+const char *mcx_count(const mcx_report *report, uint64_t count, const char *noun)
+{
+    return mcx_say(report, "%" PRIu64 " %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+const char *mcx_duration(const mcx_report *report, int64_t us)
+{
+    if (us >= G_USEC_PER_SEC)
+        return mcx_say(report, "%.2f s", (double)us / G_USEC_PER_SEC);
+    return mcx_say(report, "%.4g ms", (double)us / 1000);
+}
+
+const char *mcx_time(const mcx_report *report, int64_t unix_us)
+{
+    GDateTime *time = unix_us >= 0 ? g_date_time_new_from_unix_utc(unix_us / G_USEC_PER_SEC) : NULL;
+    const char *seconds = time ? keep(report, g_date_time_format(time, "%Y-%m-%dT%H:%M:%S")) : NULL;
+
+    g_clear_pointer(&time, g_date_time_unref);
+    return seconds ? mcx_say(report, "%s.%06dZ", seconds, (int)(unix_us % G_USEC_PER_SEC)) : NULL;
+}
+
+const char *mcx_address(const mcx_report *report, const mcx_endpoint *endpoint)
+{
+    bool is_ipv6 = endpoint->address_len == 16;
+    GInetAddress *address;
+    const char *host;
+
+    if (endpoint->address_len == 0)
+        return NULL;
+    address = g_inet_address_new_from_bytes(endpoint->address,
+                                            is_ipv6 ? G_SOCKET_FAMILY_IPV6 : G_SOCKET_FAMILY_IPV4);
+    host = keep(report, g_inet_address_to_string(address));
+    g_object_unref(address);
+    return endpoint->port == 0 ? host : mcx_say(report, is_ipv6 ? "[%s]:%u" : "%s:%u", host, endpoint->port);
+}
+
+const char *mcx_key_name(const mcx_report *report, uint32_t key_id)
+{
+    return mcx_say(report, "%s 0x%08x", mcx_purpose_name(mcx_purpose_of(key_id)), key_id);
+}
+
+bool mcx_locate_frame(const mcx_report *report, uint32_t merged, unsigned *capture, uint32_t *own)
+{
+    const GArray *runs = report->frame_runs;
+    unsigned low = 0, high = runs->len;
+    const mcx_frame_run *run;
+
+    *capture = 0;
+    *own = merged;
+    if (runs->len == 0)
+        return report->captures->len == 1;
+    while (high - low > 1) {
+        unsigned middle = low + (high - low) / 2;
+
+        *(g_array_index(runs, mcx_frame_run, middle).merged <= merged ? &low : &high) = middle;
+    }
+    run = &g_array_index(runs, mcx_frame_run, low);
+    *capture = run->capture;
+    *own = run->own + (merged - run->merged);
+    return true;
+}
+
+const char *mcx_frame_name(const mcx_report *report, uint32_t merged)
+{
+    unsigned capture;
+    uint32_t own;
+
+    if (!mcx_locate_frame(report, merged, &capture, &own))
+        return mcx_say(report, "merged:%u", merged);
+    if (report->captures->len == 1)
+        return mcx_say(report, "%u", own);
+    return mcx_say(report, "%s:%u", g_array_index(report->captures, mcx_capture, capture).label, own);
+}
+
+const char *mcx_rename_frames(const mcx_report *report, const char *text)
+{
+    static const char word[] = "frame ";
+    GString *renamed = g_string_new(NULL);
+
+    for (const char *found; (found = strstr(text, word));) {
+        mcx_bytes digits = { (const uint8_t *)found + strlen(word),
+                             strspn(found + strlen(word), "0123456789") };
+        uint64_t frame;
+
+        g_string_append_len(renamed, text, (const char *)digits.data - text);
+        text = (const char *)digits.data;
+        if (mcx_decimal(digits, report->frames, &frame) && frame > 0) {
+            g_string_append(renamed, mcx_frame_name(report, (uint32_t)frame));
+            text += digits.len;
+        }
+    }
+    return keep(report, g_string_free(g_string_append(renamed, text), FALSE));
+}
+
+const char *mcx_finding_frames(const mcx_report *report, const mcx_report_finding *finding)
+{
+    const char *list = NULL;
+
+    for (unsigned i = 0; i < finding->listed; i++)
+        list = and_also(report, list, mcx_frame_name(report, finding->frames[i]));
+    if (!list)
+        return "";
+    if (finding->flow.last.frame > finding->frames[finding->listed - 1])
+        return mcx_say(report, "%s ... %s", list, mcx_frame_name(report, finding->flow.last.frame));
+    return list;
+}
+
+const char *mcx_sender(const mcx_report *report, const mcx_flow *flow)
+{
+    const char *address = mcx_address(report, &flow->src);
+
+    if (flow->sender && address)
+        return mcx_say(report, "%s (%s)", flow->sender, address);
+    return flow->sender ? flow->sender : address ? address : "unknown";
+}
+
+const char *mcx_talker(const mcx_report *report, const mcx_report_burst *burst)
+{
+    mcx_flow flow = { .src = burst->sender };
+
+    flow.src.port = 0;
+    return burst->talker ? burst->talker : mcx_sender(report, &flow);
+}
+
+const char *mcx_finding_label(const mcx_report_finding *finding)
+{
+    static const char *const labels[] = {
+        [MCX_WAIVED] = "waived", [MCX_EXPECTED] = "expected", [MCX_KEY_IN_DOUBT] = "key in doubt"
+    };
+
+    return finding->standing == MCX_COUNTS ? mcx_severity_name(finding->severity) : labels[finding->standing];
+}
+
+const char *mcx_finding_line(const mcx_report *report, const mcx_report_finding *finding)
+{
+    return mcx_say(report, "%s %s [%s]: %s. Sender %s, %s, frames %s", mcx_finding_label(finding),
+                   finding->info->id, finding->info->clause, finding->text,
+                   mcx_sender(report, &finding->flow), mcx_count(report, finding->flow.count, "time"),
+                   mcx_finding_frames(report, finding));
+}
+
+static const char *word_if_known(const mcx_report *report, const char *word)
+{
+    return g_str_equal(word, "unknown") ? "" : mcx_say(report, "%s ", word);
+}
+
+const char *mcx_call_title(const mcx_report *report, const mcx_report_call *call)
+{
+    const char *target = call->group ? call->group : call->callee;
+
+    return mcx_say(report, "%s%s%scall%s%s%s%s", word_if_known(report, call->service),
+                   call->off_network ? "off-network " : "", word_if_known(report, call->kind),
+                   call->caller ? " from " : "", call->caller ? call->caller : "", target ? " to " : "",
+                   target ? target : "");
+}
+
+const char *mcx_sip_result(const mcx_report *report, const mcx_report_call *call)
+{
+    if (call->sip_status != 0)
+        return mcx_say(report, "SIP %u", call->sip_status);
+    return call->call_ids->len > 0 ? "no final SIP response" : "no SIP";
+}
+
+const char *mcx_access_text(const mcx_report *report, const mcx_access_times *access)
+{
+    if (access->count == 0)
+        return NULL;
+    return mcx_say(report, "median %s, 95th percentile %s, maximum %s",
+                   mcx_duration(report, access->median_us), mcx_duration(report, access->p95_us),
+                   mcx_duration(report, access->max_us));
+}
+
+const char *mcx_scope_text(const mcx_report *report)
+{
+    const mcx_options *options = report->options;
+    const char *text = options->user ? mcx_say(report, "user %s", options->user) : NULL;
+
+    return options->call ? and_also(report, text, mcx_say(report, "call %s", options->call)) : text;
+}
+
+const char *mcx_policy_text(const mcx_report *report)
+{
+    static const char *const verbs[] = { "waive", "raise", "expect" };
+    const mcx_options *options = report->options;
+    char **const lists[] = { options->waived, options->raised, options->expected };
+    const char *text = NULL;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++) {
+        for (char **pattern = lists[i]; *pattern; pattern++)
+            text = and_also(report, text, mcx_say(report, "%s %s", verbs[i], *pattern));
+    }
+    if (options->access_limit_us >= 0)
+        text =
+            and_also(report, text,
+                     mcx_say(report, "access time up to %s", mcx_duration(report, options->access_limit_us)));
+    return text;
+}
+
+const char *mcx_hint_text(const mcx_report *report, mcx_hint_kind kind)
+{
+    static const struct {
+        const char *what, *cure;
+    } hints[] = {
+        [MCX_HINT_ESP] = { "Closed ESP", "Pass its keys with -o uat:esp_sa:... or a profile with -C" },
+        [MCX_HINT_TLS] = { "Closed TLS", "Pass its secrets with -o tls.keylog_file:FILE" },
+        [MCX_HINT_FRAGMENT] = { "A SIP message with a lost IP fragment",
+                                "A capture filter on ports drops all fragments but the first" },
+    };
+    const mcx_hint *hint = &report->hints[kind];
+    bool lacks_something =
+        report->missing_keys->len > 0 || report->packets[MCX_FATE_NO_KEY] > 0 || !report->has_traffic;
+
+    if (hint->count == 0 || !lacks_something)
+        return NULL;
+    return mcx_say(report, "%s may hold %s (%s, from frame %s). %s.", hints[kind].what,
+                   report->has_traffic ? "a missing key" : "the signalling",
+                   mcx_count(report, hint->count, "frame"), mcx_frame_name(report, hint->first_frame),
+                   hints[kind].cure);
+}
+
+const char *mcx_packets_text(const mcx_report *report)
+{
+    static const char *const fates[MCX_FATES] = {
+        [MCX_FATE_CLEAR] = "in clear",
+        [MCX_FATE_OPENED] = "opened",
+        [MCX_FATE_FAILED] = "failed authentication",
+        [MCX_FATE_NEVER_VERIFIED] = "under a key that never verified",
+        [MCX_FATE_NO_KEY] = "without a key",
+        [MCX_FATE_NO_RAND] = "without a RAND",
+        [MCX_FATE_NO_USER] = "of an unknown talker",
+        [MCX_FATE_CUT] = "cut by the capture",
+    };
+    const char *text = NULL;
+
+    for (size_t i = 0; i < MCX_FATES; i++) {
+        if (report->packets[i] > 0)
+            text = and_also(report, text, mcx_say(report, "%" PRIu64 " %s", report->packets[i], fates[i]));
+    }
+    return text ? text : "none";
+}
+
+const char *mcx_status_name(mcx_status status)
+{
+    return status == MCX_PASSED ? "passed" : status == MCX_FAILED ? "failed" : "no verdict";
+}
+
+const char *mcx_missing_key_row(const mcx_report *report, const mcx_missing_key *key)
+{
+    mcx_purpose purpose = mcx_purpose_of(key->key_id);
+    const char *use = mcx_say(report, "%s, from frame %s", mcx_count(report, key->count, "use"),
+                              mcx_frame_name(report, key->first_frame));
+    const char *remark = "";
+
+    if (key->fate == MCX_FATE_NO_USER)
+        return mcx_say(report, "USER  <URI>  # who uses %s: %s", mcx_key_name(report, key->key_id), use);
+    if (key->fate == MCX_FATE_NEVER_VERIFIED)
+        remark = "; the key given opens nothing";
+    else if (key->fate == MCX_FATE_NO_RAND)
+        remark = "; the key is known, its RAND is not";
+    else if (key->delivered_in != 0)
+        remark = mcx_say(report, "; delivered in frame %s", mcx_frame_name(report, key->delivered_in));
+    return mcx_say(report, "%-5s 0x%08x  <key>  %s  # %s%s",
+                   purpose < MCX_PURPOSE_COUNT ? mcx_purpose_name(purpose) : "<type>", key->key_id,
+                   key->delivered_in != 0 ? "      " : "<RAND>", use, remark);
+}
