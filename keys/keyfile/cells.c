@@ -62,6 +62,8 @@ static gunichar plain_form(gunichar c, bool keep_quotes)
         return 0;
     if (keep_quotes)
         return c;
+    if (c >= 0xff01 && c <= 0xff5e) /* the full-width forms of East Asian keyboards */
+        return c - 0xff01 + '!';
     if (c == 0x2018 || c == 0x2019)
         return '\'';
     return (c >= 0x201c && c <= 0x201f) || c == 0xab || c == 0xbb ? '"' : c;

@@ -48,11 +48,13 @@ static bool is_meant_as_row(const GArray *cells)
            mcx_take_prefix(&second, "tel:");
 }
 
+/* Also what spreadsheets and chat programs put around a table. */
 static bool is_header(const GArray *cells)
 {
     mcx_bytes first = mcx_bytes_of_text(text_at(cells, 0));
 
-    return mcx_text_is(first, "type") || mcx_text_is(first, "key type") || mcx_take_prefix(&first, "sep=");
+    return mcx_text_is(first, "type") || mcx_text_is(first, "key type") || mcx_take_prefix(&first, "sep=") ||
+           mcx_take_prefix(&first, "```");
 }
 
 /* A key and a RAND look alike, so only the header can show that they have changed places. */
@@ -109,6 +111,8 @@ void mcx_key_table_parse(mcx_bytes text, const mcx_key_table_sink *sink)
     mcx_bytes rest = mcx_bytes_of(utf8), line;
     const char *cause = binary_cause(text, rest);
 
+    if (mcx_trim(rest).len == 0)
+        cause = "the file is empty";
     while (!cause && mcx_take_line(&rest, &line)) {
         reader.line++;
         read_line(&reader, line);

@@ -302,6 +302,11 @@ unsigned mcx_xml_line(const xmlNode *element)
     return place_of(element).line;
 }
 
+mcx_bytes mcx_xml_start_tag_source(const xmlNode *element)
+{
+    return place_of(element).start_tag;
+}
+
 mcx_bytes mcx_xml_content_source(const xmlNode *element)
 {
     return mcx_trim(place_of(element).content);
@@ -309,7 +314,7 @@ mcx_bytes mcx_xml_content_source(const xmlNode *element)
 
 mcx_bytes mcx_xml_attribute_source(const xmlAttr *attribute)
 {
-    mcx_bytes tag = place_of(attribute ? attribute->parent : NULL).start_tag, name, value;
+    mcx_bytes tag = mcx_xml_start_tag_source(attribute ? attribute->parent : NULL), name, value;
 
     while (attribute && mcx_xml_take_attribute(&tag, &name, &value)) {
         if (attribute->ns &&

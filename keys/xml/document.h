@@ -50,6 +50,7 @@ char *mcx_xml_attribute_value(const xmlAttr *attribute);
 
 /* Where things stood in the text that was read. The views are empty if there is nothing to show. */
 unsigned mcx_xml_line(const xmlNode *element);
+mcx_bytes mcx_xml_start_tag_source(const xmlNode *element);
 mcx_bytes mcx_xml_content_source(const xmlNode *element);
 mcx_bytes mcx_xml_attribute_source(const xmlAttr *attribute);
 

@@ -10,8 +10,10 @@
 #include <libxml/uri.h>
 
 enum {
-    MIN_MAC_LEN = 16,    /* XML Signature 1.1, 4.4.2: at least half of the hash */
-    MAX_NAMESPACES = 32, /* libxml2's time for each element grows with their square */
+    MIN_MAC_LEN = 16,         /* XML Signature 1.1, 4.4.2: at least half of the hash */
+    MAX_NAMESPACES = 32,      /* libxml2's time for each element grows with their square */
+    MAX_NAMESPACE_LEN = 256,  /* the exclusive form may repeat one on each element */
+    MAX_INHERITED_LEN = 4096, /* of the start tags around a SignedInfo, which each signature copies */
 };
 
 typedef struct {
@@ -86,7 +88,8 @@ static bool can_be_canonical(xmlNode *root)
 
         for (const xmlNode *above = element; above->type == XML_ELEMENT_NODE; above = above->parent) {
             for (const xmlNs *ns = above->nsDef; ns; ns = ns->next) {
-                if (++in_scope > MAX_NAMESPACES)
+                if (++in_scope > MAX_NAMESPACES ||
+                    (above == element && xmlStrlen(ns->href) > MAX_NAMESPACE_LEN))
                     return false;
                 if (above == element && xmlStrlen(ns->href) > 0 && !is_absolute(ns->href))
                     return false;
@@ -121,7 +124,12 @@ static GBytes *canonical_form(xmlNode *signed_info, const xmlNode *method, const
 static GBytes *signed_octets(xmlNode *signed_info)
 {
     const xmlNode *method = mcx_xml_child(signed_info, "CanonicalizationMethod");
+    size_t inherited = 0;
 
+    for (const xmlNode *above = signed_info->parent; above->type == XML_ELEMENT_NODE; above = above->parent)
+        inherited += mcx_xml_start_tag_source(above).len;
+    if (inherited > MAX_INHERITED_LEN)
+        return NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(c14n_methods); i++) {
         if (has_algorithm(method, c14n_methods[i].algorithm))
             return canonical_form(signed_info, method, &c14n_methods[i]);
@@ -191,7 +199,7 @@ mcx_xml_signature *mcx_xml_signature_of_element(const xmlNode *element)
     if (!signature->value)
         signature->value = g_bytes_new(NULL, 0);
     signature->mac_len = mac_len_of(method);
-    if (has_algorithm(method, "http://www.w3.org/2001/04/xmldsig-more#hmac-sha256"))
+    if (signed_info && has_algorithm(method, "http://www.w3.org/2001/04/xmldsig-more#hmac-sha256"))
         signature->signed_info = signed_octets(signed_info);
 
     signature->references = g_ptr_array_new_with_free_func(free_reference);

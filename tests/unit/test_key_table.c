@@ -128,6 +128,7 @@ static void test_spellings(void)
         ROW " " RAND " name=" CURLY("Fire 1"),
         ROW " " RAND " name=\"Fire 1\xe2\x80\x9d",
         ROW " " RAND " name=Fire 1;;;",
+        "```\n\xef\xbc\xa7MK 0a1b2c3\xef\xbd\x84 " KEY " " RAND " name=Fire 1\n```",
         "GMK: 0a:1b:2c:3d, " KEY ", " RAND ", name=Fire 1",
         "GMK,0a1b2c3d," KEY "," RAND ",name=Fire 1,,,",
         "GMK , 0a1b2c3d , " KEY " , " RAND " , , name=\"Fire 1\" ,# note, with a comma",
@@ -222,7 +223,7 @@ static void test_refusals(void)
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         expect(cases[i][0], "", cases[i][1]);
-    expect("", "", "");
+    expect("\r\n", "", "0:0 error: the file is empty*");
     expect("# nothing yet\nType,ID,Key\n", "", "");
 }
 

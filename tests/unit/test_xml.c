@@ -267,6 +267,18 @@ static void test_canonical_forms(void)
     }
 }
 
+static void test_inherited_text_is_limited(void)
+{
+    for (int len = 3000; len <= 5000; len += 2000) {
+        char *attribute = g_strdup_printf("xml:lang='%0*d'", len, 0);
+        mcx_xml_body *body = parse_signature(attribute, INCLUSIVE, "");
+
+        g_assert_cmpint(AT(body->signatures, mcx_xml_signature, 0)->signed_info != NULL, ==, len < 4096);
+        mcx_xml_body_free(body);
+        g_free(attribute);
+    }
+}
+
 /* RFC 4231 4.3 */
 static void test_signature_value(void)
 {
@@ -360,6 +372,7 @@ int main(int argc, char **argv)
     g_test_add_func("/xml/group-keys", test_group_keys);
     g_test_add_func("/xml/body-in-uri", test_body_in_uri);
     g_test_add_func("/xml/canonical-forms", test_canonical_forms);
+    g_test_add_func("/xml/inherited-text-is-limited", test_inherited_text_is_limited);
     g_test_add_func("/xml/signature-value", test_signature_value);
     g_test_add_func("/xml/references", test_references);
     g_test_add_func("/xml/refusals", test_refusals);
