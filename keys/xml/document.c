@@ -131,8 +131,8 @@ static void catch_errors(xmlParserCtxt *parser, mcx_xml_fault *fault)
 
 static xmlDoc *parse(mcx_xml_scanner source, mcx_xml_fault *fault)
 {
-    static const int options = XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_NODICT |
-                               XML_PARSE_NOCDATA | XML_PARSE_IGNORE_ENC;
+    /* XML_PARSE_NOERROR would silence our handler too, from libxml2 2.13 on. */
+    static const int options = XML_PARSE_NONET | XML_PARSE_NODICT | XML_PARSE_NOCDATA | XML_PARSE_IGNORE_ENC;
     mcx_xml_fault first = { 1, NULL };
     xmlParserCtxt *parser = xmlNewParserCtxt();
     xmlDoc *document = NULL;
