@@ -6,6 +6,22 @@
 #include "plugin/mcx.h"
 #include "plugin/track/calls.h"
 
+#define MCX_TAP_CALL "mcx.call" /* mcx_call_tap, for each thing shown through this header */
+
+/* Tells what to ask the tracker for. It holds no result, as settling may change those. */
+typedef struct {
+    enum {
+        MCX_SHOWN_SIGNAL,
+        MCX_SHOWN_CONTROL,
+        MCX_SHOWN_STREAM,
+    } kind;
+    mcx_origin origin;
+    unsigned position; /* of a control message */
+    uint32_t ssrc;     /* of a stream */
+} mcx_call_tap;
+
+mcx_place mcx_calls_place_of(const mcx_call_tap *shown);
+
 void mcx_register_calls(void);
 
 /* Called from the init routine, at the end of the first pass (not in one-pass tshark), and from cleanup. */
@@ -24,8 +40,8 @@ void mcx_calls_add_monp(const mcx_monp_event *event);
 void mcx_calls_add_control(const mcx_control_event *event);
 void mcx_calls_add_media(const mcx_media_event *event);
 
-/* First pass only, for every SRTCP datagram whose index can be read, reports and closed ones too, but no copy.
- * A skipped index shows that the capture lost a packet, for which no device is blamed. */
+/* First pass only, for every SRTCP datagram whose index can be read, reports and closed ones too, but no
+ * copy. A skipped index shows that the capture lost a packet, for which no device is blamed. */
 void mcx_calls_add_srtcp_index(const mcx_origin *origin, uint32_t ssrc, uint32_t index);
 
 /* On every pass, with or without a tree: adds what the tracker knows under item, and raises its findings. */

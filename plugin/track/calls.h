@@ -58,7 +58,7 @@ typedef struct {
     int64_t access_us;  /* request to grant (KPI 1 of TS 22.179), or MCX_NO_TIME */
     bool queued;        /* it waited in the queue, so access_us is left out of the statistics */
     bool revoked;       /* the server took the floor away */
-    bool without_grant; /* floor.media_without_grant stands on its first packet */
+    bool without_grant; /* floor.media_without_grant stands on one of its packets */
     bool authenticated; /* false when its request or grant is known only from a closed message */
 } mcx_burst;
 
@@ -72,6 +72,7 @@ typedef struct {
     const char *user;   /* the participant that it comes from or, from a server, is about */
     bool authenticated; /* false when it stayed closed, and only its subtype is known */
     bool wants_ack;
+    bool is_floor; /* false for session and bearer control */
 
     /* Frame numbers, or 0. */
     uint32_t repeats;      /* the message that this one sends again */
@@ -88,7 +89,7 @@ struct mcx_call {
     mcx_call_kind kind;
     bool off_network;
     const char *group, *caller, *callee;
-    GArray *parties;     /* of mcx_party */
+    GArray *parties;     /* of mcx_party; filled when the tracker is settled */
     GPtrArray *call_ids; /* of const char: SIP Call-IDs */
     unsigned sip_status; /* final response to its first INVITE or REFER, or 0 */
 
@@ -107,6 +108,17 @@ typedef struct {
     const mcx_burst *burst;
     const char *user; /* its sender; for relayed media, the talker */
 } mcx_place;
+
+/* A finding of the tracker. It stands on a control message, or else on the RTP packet with this SSRC. */
+typedef struct mcx_call_finding {
+    mcx_finding finding;
+    const char *text;
+    const mcx_call *call;
+    mcx_origin origin;
+    const mcx_message *message;
+    uint32_t ssrc;
+    const struct mcx_call_finding *next; /* on the same frame */
+} mcx_call_finding;
 
 /* Access times, by the nearest-rank method. All are MCX_NO_TIME when count is 0. */
 typedef struct {
@@ -127,7 +139,16 @@ mcx_place mcx_tracker_place_of_frame(const mcx_tracker *tracker, uint32_t frame)
 const mcx_message *mcx_tracker_message(const mcx_tracker *tracker, const mcx_origin *origin,
                                        unsigned position);
 
-/* Over an array of mcx_burst, such as a call's. Queued bursts are left out (TS 22.179 6.15.3). */
+/* The call of a SIP or MONP message; call_id is NULL for MONP. NULL if it has none. */
+const mcx_call *mcx_tracker_call_of_signal(const mcx_tracker *tracker, uint32_t frame, const char *call_id);
+
+/* The first finding of a frame, or NULL. Until the tracker is settled, it may yet be withdrawn. */
+const mcx_call_finding *mcx_tracker_findings_of(const mcx_tracker *tracker, uint32_t frame);
+
+/* Every mcx_call_finding, in frame order. Filled when the tracker is settled. */
+const GPtrArray *mcx_tracker_findings(const mcx_tracker *tracker);
+
+/* Over an array of mcx_burst, such as a call's. Queued bursts are left out: they waited for other talkers. */
 mcx_access_times mcx_access_times_of(const GPtrArray *bursts);
 
 /* "MCPTT", "MCVideo", "MCData" or "unknown"; "group", "broadcast", "private" or "unknown". */

@@ -1,0 +1,152 @@
+/* A statistic as a dialog of the Telephony menu, and as a table for sharkd.
+ *
+ * Wireshark draws these tables without telling us, so each row is written when its first packet is tapped.
+ * By then the capture has been read once, and the tracker is settled.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/stats/table.h"
+
+#include <epan/stat_tap_ui.h>
+
+typedef struct {
+    stat_tap_table_ui ui; /* first, as Wireshark hands it back */
+    const mcx_statistic *statistic;
+    stat_tap_table_item columns[MCX_MAX_COLUMNS];
+    mcx_tally tally;
+    GHashTable *lines; /* mcx_row to its line of the table */
+    /* Old lines and all text. Dialogs of one statistic share the table, and each points into its last
+     * drawing. */
+    GPtrArray *memory;
+} dialog;
+
+/* Wireshark's reset callback gets only the table, so it is looked up by its title. */
+static GHashTable *dialogs;
+
+static stat_tap_table_item_type item_of(dialog *box, stat_tap_table_item_enum type, const char *cell)
+{
+    stat_tap_table_item_type item = { .type = type };
+
+    if (type == TABLE_ITEM_STRING) {
+        item.value.string_value = g_strdup(cell ? cell : "");
+        g_ptr_array_add(box->memory, (gpointer)item.value.string_value);
+    } else if (!cell) {
+        item.type = TABLE_ITEM_NONE;
+    } else if (type == TABLE_ITEM_UINT) {
+        item.value.uint_value = (unsigned)g_ascii_strtoull(cell, NULL, 10);
+    } else {
+        item.value.float_value = g_ascii_strtod(cell, NULL);
+    }
+    return item;
+}
+
+static stat_tap_table_item_type *line_of(dialog *box, const mcx_row *row)
+{
+    stat_tap_table_item_type *line = g_hash_table_lookup(box->lines, row);
+
+    if (line)
+        return line;
+
+    stat_tap_table *table = stat_tap_find_table(&box->ui, box->ui.title);
+    stat_tap_table_item_type items[MCX_MAX_COLUMNS];
+    mcx_cells cells = mcx_cells_of(box->statistic, row);
+    unsigned number = table->num_elements;
+
+    for (size_t i = 0; i < box->ui.nfields; i++)
+        items[i] = item_of(box, box->columns[i].type, cells.cells[i]);
+    mcx_cells_clear(&cells);
+    stat_tap_init_table_row(table, number, table->num_fields, items);
+    line = stat_tap_get_field_data(table, number, 0);
+    g_hash_table_insert(box->lines, (gpointer)row, line);
+    return line;
+}
+
+static tap_packet_status count(void *data, packet_info *pinfo, epan_dissect_t *edt, const void *tapped,
+                               tap_flags_t flags)
+{
+    dialog *box = (dialog *)((stat_data_t *)data)->stat_tap_data;
+    mcx_row *row = box->statistic->row_for(&box->tally, tapped);
+
+    (void)pinfo, (void)edt, (void)flags;
+    if (!row)
+        return TAP_PACKET_DONT_REDRAW;
+    row->count++;
+
+    stat_tap_table_item_type *line = line_of(box, row);
+
+    for (size_t i = 0; i < box->ui.nfields; i++)
+        if (box->statistic->columns[i].type == MCX_COUNT)
+            line[i].value.uint_value = row->count;
+    return TAP_PACKET_REDRAW;
+}
+
+static void reset(stat_tap_table *table)
+{
+    dialog *box = g_hash_table_lookup(dialogs, table->title);
+
+    for (unsigned i = 0; i < table->num_elements; i++)
+        g_ptr_array_add(box->memory, table->elements[i]);
+    table->num_elements = 0;
+    if (box->ui.refcount <= 1)
+        g_ptr_array_set_size(box->memory, 0);
+    g_hash_table_remove_all(box->lines);
+    mcx_tally_clear(&box->tally);
+    mcx_tally_init(&box->tally);
+    if (!mcx_calls_tracker())
+        return;
+    mcx_calls_settle();
+
+    /* What a statistic lists even when a filter passes no packet. */
+    GPtrArray *nothing = g_ptr_array_new();
+
+    box->statistic->complete(&box->tally, nothing, true);
+    g_ptr_array_unref(nothing);
+    for (guint i = 0; i < box->tally.rows->len; i++)
+        line_of(box, box->tally.rows->pdata[i]);
+}
+
+static void start(stat_tap_table_ui *ui)
+{
+    stat_tap_table *table = stat_tap_find_table(ui, ui->title);
+
+    if (!table) {
+        table = stat_tap_init_table(ui->title, (int)ui->nfields, 0, NULL);
+        stat_tap_add_table(ui, table);
+    }
+    reset(table);
+}
+
+void mcx_register_dialog(const mcx_statistic *statistic)
+{
+    static tap_param filter = { PARAM_FILTER, "filter", "Filter", NULL, true };
+    static const stat_tap_table_item looks[] = {
+        [MCX_TEXT] = { TABLE_ITEM_STRING, TAP_ALIGN_LEFT, NULL, "%s" },
+        [MCX_INTEGER] = { TABLE_ITEM_UINT, TAP_ALIGN_RIGHT, NULL, "%u" },
+        [MCX_DECIMAL] = { TABLE_ITEM_FLOAT, TAP_ALIGN_RIGHT, NULL, "%f" },
+        [MCX_COUNT] = { TABLE_ITEM_UINT, TAP_ALIGN_RIGHT, NULL, "%u" },
+    };
+    dialog *box = g_new0(dialog, 1);
+
+    box->statistic = statistic;
+    box->lines = g_hash_table_new(NULL, NULL);
+    box->memory = g_ptr_array_new_with_free_func(g_free);
+    box->ui = (stat_tap_table_ui){
+        .group = REGISTER_STAT_GROUP_TELEPHONY,
+        .title = statistic->title,
+        .tap_name = statistic->tap,
+        .cli_string = statistic->command,
+        .stat_tap_init_cb = start,
+        .packet_func = count,
+        .stat_tap_reset_table_cb = reset,
+        .nfields = mcx_column_count(statistic),
+        .fields = box->columns,
+        .nparams = 1,
+        .params = &filter,
+    };
+    for (size_t i = 0; i < box->ui.nfields; i++) {
+        box->columns[i] = looks[statistic->columns[i].type];
+        box->columns[i].column_name = statistic->columns[i].title;
+    }
+    if (!dialogs)
+        dialogs = g_hash_table_new(g_str_hash, g_str_equal);
+    g_hash_table_insert(dialogs, (gpointer)statistic->title, box);
+    register_stat_tap_table_ui(&box->ui);
+}

@@ -1,0 +1,155 @@
+/* A statistic as tshark prints it: -z mcx,NAME[,FILTER].
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/stats/table.h"
+
+#include <epan/stat_tap_ui.h>
+#include <wsutil/report_message.h>
+
+#include <stdio.h>
+
+/* A longer cell pushes the rest of its row aside, and leaves the other rows alone. */
+enum {
+    MAX_WIDTH = 48,
+    RULE_WIDTH = 80,
+};
+
+typedef struct {
+    const mcx_statistic *statistic;
+    char *filter; /* or NULL */
+    mcx_tally tally;
+} printout;
+
+static void reset(void *data)
+{
+    mcx_tally_clear(&((printout *)data)->tally);
+    mcx_tally_init(&((printout *)data)->tally);
+}
+
+static tap_packet_status count(void *data, packet_info *pinfo, epan_dissect_t *edt, const void *tapped,
+                               tap_flags_t flags)
+{
+    printout *out = data;
+    mcx_row *row = out->statistic->row_for(&out->tally, tapped);
+
+    (void)pinfo, (void)edt, (void)flags;
+    if (row)
+        row->count++;
+    return TAP_PACKET_REDRAW;
+}
+
+/* Columns of width 0 hold nothing in any row, and are left out. */
+static void print_line(const mcx_statistic *statistic, const mcx_cells *line, const glong *widths)
+{
+    GString *text = g_string_new(NULL);
+
+    for (size_t i = 0; i < MCX_MAX_COLUMNS; i++) {
+        const char *cell = line->cells[i] ? line->cells[i] : "-";
+        int padding = (int)MAX(widths[i] - g_utf8_strlen(cell, -1), 0);
+
+        if (widths[i] == 0)
+            continue;
+        if (statistic->columns[i].type == MCX_TEXT)
+            g_string_append_printf(text, "%s%*s  ", cell, padding, "");
+        else
+            g_string_append_printf(text, "%*s%s  ", padding, "", cell);
+    }
+    puts(g_strchomp(text->str));
+    g_string_free(text, TRUE);
+}
+
+static void print_rows(const mcx_statistic *statistic, const GPtrArray *rows)
+{
+    mcx_cells *lines = g_new(mcx_cells, rows->len), titles = { 0 };
+    glong widths[MCX_MAX_COLUMNS] = { 0 };
+
+    for (guint row = 0; row < rows->len; row++)
+        lines[row] = mcx_cells_of(statistic, rows->pdata[row]);
+    for (size_t i = 0; i < mcx_column_count(statistic); i++) {
+        titles.cells[i] = g_strdup(statistic->columns[i].title);
+        for (guint row = 0; row < rows->len; row++)
+            if (lines[row].cells[i])
+                widths[i] = MAX(widths[i],
+                                MAX(g_utf8_strlen(lines[row].cells[i], -1), (glong)strlen(titles.cells[i])));
+        widths[i] = MIN(widths[i], MAX_WIDTH);
+    }
+    print_line(statistic, &titles, widths);
+    mcx_cells_clear(&titles);
+    for (guint row = 0; row < rows->len; row++) {
+        print_line(statistic, &lines[row], widths);
+        mcx_cells_clear(&lines[row]);
+    }
+    g_free(lines);
+}
+
+static void draw(void *data)
+{
+    const printout *out = data;
+    const mcx_statistic *statistic = out->statistic;
+    char *rule = g_strnfill(RULE_WIDTH, '=');
+    mcx_tally final;
+
+    mcx_tally_init(&final);
+    if (mcx_calls_tracker()) {
+        mcx_calls_settle();
+        statistic->complete(&final, out->tally.rows, out->filter != NULL);
+    }
+
+    char *summary = statistic->summarize ? statistic->summarize(&final) : NULL;
+
+    printf("%s\n%s\n", rule, statistic->title);
+    if (out->filter)
+        printf("Filter: %s\n", out->filter);
+    if (final.rows->len > 0)
+        print_rows(statistic, final.rows);
+    else
+        puts("None.");
+    if (summary)
+        puts(summary);
+    puts(rule);
+    g_free(summary);
+    g_free(rule);
+    mcx_tally_clear(&final);
+}
+
+static void finish(void *data)
+{
+    printout *out = data;
+
+    mcx_tally_clear(&out->tally);
+    g_free(out->filter);
+    g_free(out);
+}
+
+static void start(const char *argument, void *data)
+{
+    const mcx_statistic *statistic = data;
+    const char *rest = argument + strlen(statistic->command);
+
+    if (*rest != '\0' && *rest != ',') {
+        report_failure("There is no statistic \"%s\". Did you mean %s[,FILTER]?", argument,
+                       statistic->command);
+        return;
+    }
+
+    printout *out = g_new(printout, 1);
+
+    *out = (printout){ statistic, *rest && rest[1] ? g_strdup(rest + 1) : NULL, { 0 } };
+    mcx_tally_init(&out->tally);
+
+    GString *error = register_tap_listener(statistic->tap, out, out->filter, 0, reset, count, draw, finish);
+
+    if (error) {
+        report_failure("%s: %s", statistic->command, error->str);
+        g_string_free(error, TRUE);
+        finish(out);
+    }
+}
+
+void mcx_register_printout(const mcx_statistic *statistic)
+{
+    stat_tap_ui ui = { .group = REGISTER_STAT_GROUP_GENERIC,
+                       .cli_string = statistic->command,
+                       .tap_init_cb = start };
+
+    register_stat_tap_ui(&ui, (void *)statistic);
+}

@@ -1,0 +1,85 @@
+/* One mechanism for all statistics. Each is a table whose rows count the tapped packets of one subject.
+ * tshark prints it at the end of the capture, and the GUI fills a dialog with it.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_STATS_TABLE_H
+#define MCX_PLUGIN_STATS_TABLE_H
+
+#include "plugin/calls.h"
+
+enum {
+    MCX_MAX_COLUMNS = 16
+};
+
+typedef struct {
+    const void *subject;
+    mcx_call_tap first; /* the first packet counted; only its origin, unless the tap is MCX_TAP_CALL */
+    unsigned count;
+    char *note; /* or NULL; freed with the row */
+} mcx_row;
+
+typedef struct {
+    GPtrArray *rows;
+    GHashTable *by_subject;
+} mcx_tally;
+
+typedef enum {
+    MCX_TEXT,
+    MCX_INTEGER,
+    MCX_DECIMAL,
+    MCX_COUNT, /* the row's count, which describe leaves empty */
+} mcx_column_type;
+
+typedef struct {
+    const char *title;
+    mcx_column_type type;
+} mcx_column;
+
+/* A row as text. Cells that stay NULL are empty. */
+typedef struct {
+    char *cells[MCX_MAX_COLUMNS];
+} mcx_cells;
+
+typedef struct {
+    const char *command, *title, *tap;
+    mcx_column columns[MCX_MAX_COLUMNS]; /* up to the first without a title */
+
+    /* Returns the row that a tapped packet counts for, or NULL. */
+    mcx_row *(*row_for)(mcx_tally *tally, const void *tapped);
+
+    /* Gives the rows that there should be, with the tracker settled: one-pass tshark counted before it was.
+     * With no filter, that includes the rows for which no packet was counted. */
+    void (*complete)(mcx_tally *tally, const GPtrArray *counted, bool is_filtered);
+
+    void (*describe)(const mcx_row *row, mcx_cells *cells);
+
+    /* A last line for tshark, to be freed. The function or its result may be NULL. */
+    char *(*summarize)(const mcx_tally *tally);
+} mcx_statistic;
+
+extern const mcx_statistic mcx_calls_statistic, mcx_floor_statistic, mcx_findings_statistic,
+    mcx_keys_statistic;
+
+void mcx_tally_init(mcx_tally *tally);
+void mcx_tally_clear(mcx_tally *tally);
+
+/* Finds the subject's row, or appends one. */
+mcx_row *mcx_tally_row(mcx_tally *tally, const void *subject);
+
+/* As mcx_tally_row, with the count and the note of another row. */
+void mcx_tally_copy(mcx_tally *tally, const mcx_row *row);
+
+size_t mcx_column_count(const mcx_statistic *statistic);
+
+/* Free with mcx_cells_clear. */
+mcx_cells mcx_cells_of(const mcx_statistic *statistic, const mcx_row *row);
+void mcx_cells_clear(mcx_cells *cells);
+
+/* Cells, to be freed. The first two give NULL for 0 and for MCX_NO_TIME. */
+char *mcx_frame_cell(uint32_t frame);
+char *mcx_duration_cell(int64_t duration_us, int64_t unit_us);
+
+void mcx_register_printout(const mcx_statistic *statistic);
+void mcx_register_dialog(const mcx_statistic *statistic);
+void mcx_register_flow_graph(void);
+
+#endif

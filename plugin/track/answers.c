@@ -1,0 +1,254 @@
+/* Links requests to answers and messages to acknowledgements, and reports those that got none.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/track/model.h"
+
+static int64_t time_of(const mcx_exchange *message)
+{
+    return message->is.origin.time_us;
+}
+
+static bool is_recent(const mcx_wait *wait, const mcx_exchange *message)
+{
+    return wait && time_of(message) - wait->last_us <= MCX_RETRY_US;
+}
+
+static bool is_open(const mcx_wait *wait)
+{
+    return wait && !wait->met && wait->until_us == MCX_NEVER;
+}
+
+static void give_up(mcx_wait *wait, int64_t now_us)
+{
+    if (is_open(wait))
+        wait->until_us = now_us;
+}
+
+void mcx_stop_waiting(mcx_side *side, int64_t now_us)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(side->asked); i++)
+        give_up(side->asked[i], now_us);
+    for (size_t i = 0; i < G_N_ELEMENTS(side->unacknowledged); i++)
+        give_up(side->unacknowledged[i], now_us);
+}
+
+/* Whether a device may be blamed if this message gets nothing back. The rules of PoC are not confirmed. */
+static bool is_binding(const mcx_exchange *message)
+{
+    const mcx_leg *leg = message->from->leg;
+
+    return message->is.authenticated && message->from->peer && !leg->off_network && !leg->ended &&
+           !(leg->left && message->is.is_floor) && mcx_service_of(message->meaning) != MCX_SERVICE_UNKNOWN;
+}
+
+static bool says_the_same(const mcx_exchange *a, const mcx_exchange *b)
+{
+    const mcx_control_entry *first = a->entry, *second = b->entry;
+
+    return a->meaning == b->meaning && a->is.call == b->is.call && first->sequence == second->sequence &&
+           first->user_id == second->user_id && first->granted_party == second->granted_party &&
+           first->ssrc_count == second->ssrc_count &&
+           memcmp(first->ssrcs, second->ssrcs, first->ssrc_count * sizeof(uint32_t)) == 0;
+}
+
+/* Starts a wait in the slot, or counts another try of the one that is there. */
+static mcx_wait *wait_for(mcx_model *model, mcx_wait **slot, mcx_exchange *message)
+{
+    mcx_wait *wait = *slot;
+
+    if (is_open(wait) && is_recent(wait, message) && says_the_same(wait->first, message)) {
+        message->is.repeats = wait->first->is.origin.frame;
+        wait->tries++;
+        wait->last_us = time_of(message);
+        return wait;
+    }
+
+    mcx_wait new = { message, 1, time_of(message), MCX_NEVER, false, false, !is_binding(message) };
+
+    /* What comes back next may be meant for either, and a try that crossed its answer needs no second one. */
+    if (is_open(wait) && is_recent(wait, message))
+        wait->excused = true;
+    if (wait && wait->met && time_of(message) - wait->until_us <= MCX_IN_FLIGHT_US)
+        new.excused = true;
+    give_up(wait, time_of(message));
+    *slot = g_memdup2(&new, sizeof new);
+    g_ptr_array_add(model->waits, *slot);
+    return *slot;
+}
+
+static void meet(mcx_wait *wait, mcx_exchange *reply)
+{
+    int64_t elapsed = time_of(reply) - time_of(wait->first);
+
+    wait->met = true;
+    wait->until_us = time_of(reply);
+    if (reply->is.response_us == MCX_NO_TIME && elapsed >= 0)
+        reply->is.response_us = elapsed;
+}
+
+/* Idle and Taken go to everyone all the time, so they answer only what was just asked. */
+static bool may_answer(const mcx_exchange *reply, const mcx_wait *wait, mcx_kind asked)
+{
+    mcx_kind kind = reply->meaning->kind;
+
+    if (!wait || wait->met || !mcx_answers(kind, asked))
+        return false;
+    if (kind == MCX_TAKEN && mcx_service_of(reply->meaning) == MCX_SERVICE_MCVIDEO &&
+        !reply->from->leg->off_network)
+        return false; /* another's transmission does not stand in the way */
+    return is_recent(wait, reply) || (is_open(wait) && kind != MCX_TAKEN && kind != MCX_IDLE);
+}
+
+static void link_answer(mcx_exchange *reply, mcx_side *asker)
+{
+    for (mcx_kind asked = 0; asked < MCX_ASKING_KINDS; asked++) {
+        mcx_wait *wait = asker->asked[asked];
+
+        if (!may_answer(reply, wait, asked))
+            continue;
+        meet(wait, reply);
+        if (wait->for_ack)
+            wait->first->is.ack_in = reply->is.origin.frame;
+        wait->first->is.answer_in = reply->is.origin.frame;
+        if (reply->is.request_in == 0)
+            reply->is.request_in = wait->first->is.origin.frame;
+    }
+}
+
+/* An Ack that does not say what it is for is taken for the latest message that wants one. */
+static mcx_wait *wait_for_ack(const mcx_side *sender, const mcx_exchange *ack)
+{
+    mcx_wait *latest = NULL;
+
+    if (ack->entry->acknowledged_type >= 0)
+        return sender->unacknowledged[ack->entry->acknowledged_type & MCX_SUBTYPE_BITS];
+    for (size_t i = 0; i < G_N_ELEMENTS(sender->unacknowledged); i++) {
+        mcx_wait *wait = sender->unacknowledged[i];
+
+        if (wait && !wait->met && (!latest || wait->last_us > latest->last_us))
+            latest = wait;
+    }
+    return latest;
+}
+
+/* An Ack long after the message is a keep-alive. */
+static void link_ack(mcx_exchange *ack)
+{
+    mcx_wait *wait = ack->from->peer ? wait_for_ack(ack->from->peer, ack) : NULL;
+
+    if (!wait || wait->met || !is_recent(wait, ack))
+        return;
+    meet(wait, ack);
+    wait->first->is.ack_in = ack->is.origin.frame;
+    ack->is.acknowledges = wait->first->is.origin.frame;
+    ack->is.burst = wait->first->is.burst;
+}
+
+/* A closed message may be anything, so it may be what the other side was waiting for. */
+static void excuse_waits(mcx_side *side, const mcx_exchange *closed)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(side->asked); i++)
+        if (side->asked[i])
+            side->asked[i]->excused |= is_recent(side->asked[i], closed);
+    for (size_t i = 0; i < G_N_ELEMENTS(side->unacknowledged); i++)
+        if (side->unacknowledged[i])
+            side->unacknowledged[i]->excused |= is_recent(side->unacknowledged[i], closed);
+}
+
+/* Idle, Taken, Granted and Revoke are sent again on timers of the server. */
+static void link_repeat(mcx_exchange *message)
+{
+    const mcx_exchange *before = message->from->last_floor_sent;
+    const mcx_side *peer = message->from->peer;
+
+    if (before && says_the_same(before, message) && message->is.request_in == 0 &&
+        message->is.authenticated && message->meaning->kind >= MCX_ASKING_KINDS &&
+        (time_of(message) - time_of(before) <= MCX_RETRY_US || message->entry->sequence >= 0) &&
+        !(message->meaning->kind == MCX_GRANTED && peer && peer->floor.state != MCX_HOLDING))
+        message->is.repeats = before->is.repeats ? before->is.repeats : before->is.origin.frame;
+    message->from->last_floor_sent = message;
+}
+
+static void ask(mcx_model *model, mcx_exchange *message)
+{
+    mcx_side *from = message->from;
+    mcx_kind kind = message->meaning->kind;
+    mcx_wait *wait = wait_for(model, &from->asked[kind], message);
+
+    if (kind == MCX_RELEASE || kind == MCX_END_REQUEST) {
+        give_up(from->asked[MCX_REQUEST], time_of(message));
+        give_up(from->asked[MCX_QUEUE_REQUEST], time_of(message));
+    } else if (kind == MCX_REQUEST) {
+        give_up(from->asked[MCX_RELEASE], time_of(message));
+    } else if (!message->is.is_floor) {
+        /* TS 24.380 9.2.2: without the ack bit, only the Connect that starts a call is answered. */
+        const mcx_stay *stay = mcx_latest_at(from->leg->calls, message->is.origin.frame);
+
+        wait->for_ack = message->is.wants_ack;
+        wait->excused |=
+            !wait->for_ack && !(kind == MCX_CONNECT && stay && stay->frame == wait->first->is.origin.frame);
+    }
+}
+
+void mcx_link_message(mcx_model *model, mcx_exchange *message, mcx_side *addressee)
+{
+    mcx_side *from = message->from;
+    mcx_kind kind = message->meaning->kind;
+
+    if (!message->is.authenticated && from->peer)
+        excuse_waits(from->peer, message);
+    if (kind == MCX_ACK) {
+        link_ack(message);
+        return;
+    }
+    if (addressee)
+        link_answer(message, addressee);
+    link_repeat(message);
+    if (kind < MCX_ASKING_KINDS)
+        ask(model, message);
+    if (message->is.wants_ack && message->is.is_floor)
+        wait_for(model, &from->unacknowledged[message->entry->subtype & MCX_SUBTYPE_BITS], message)->for_ack =
+            true;
+}
+
+/* Whether the capture went on long enough to show a reply. One transmission proves little, so then the leg
+ * itself must be seen to go on: captures that were joined have gaps. */
+static bool is_overdue(const mcx_model *model, const mcx_wait *wait)
+{
+    int64_t seen_us = wait->tries > 1 ? model->newest_us : wait->first->from->leg->last_us;
+
+    return MIN(seen_us, wait->until_us) - wait->last_us >=
+           (wait->tries >= MCX_TRIES ? MCX_LAST_RETRY_US : MCX_RETRY_US);
+}
+
+static bool is_to_blame(const mcx_model *model, const mcx_wait *wait)
+{
+    const mcx_exchange *message = wait->first;
+    const mcx_side *from = message->from;
+
+    if (wait->met || wait->excused || from->leg->doubtful || !from->peer->heard || !is_overdue(model, wait))
+        return false;
+    /* RTP from the next talker also ends the wait after a Release; only a repeat shows that nothing came. */
+    if (!wait->for_ack && message->meaning->kind == MCX_RELEASE && wait->tries == 1)
+        return false;
+    return !mcx_lost_packet(model->witness, &message->is.origin.dst, &message->is.origin.src,
+                            time_of(message), wait->last_us + MCX_RETRY_US);
+}
+
+void mcx_report_unanswered(mcx_model *model)
+{
+    for (guint i = 0; i < model->waits->len; i++) {
+        const mcx_wait *wait = model->waits->pdata[i];
+
+        if (!is_to_blame(model, wait))
+            continue;
+
+        mcx_call_finding finding =
+            mcx_finding_on_message(wait->for_ack ? MCX_FLOOR_MISSING_ACK : MCX_FLOOR_NO_ANSWER, wait->first);
+        const char *what = wait->for_ack ? "asked for an acknowledgement and got none" : "got no answer";
+
+        if (wait->tries > 1)
+            mcx_accuse(model, &finding, "%s %s in %u tries", wait->first->is.title, what, wait->tries);
+        else
+            mcx_accuse(model, &finding, "%s %s", wait->first->is.title, what);
+    }
+}

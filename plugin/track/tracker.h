@@ -1,0 +1,29 @@
+/* The call tracker: a log of events, and the calls that follow from it.
+ *
+ * Each event takes effect at once, so results can be read while a capture is. Settling works the log through
+ * again with hindsight. More events may follow it, and it may be repeated.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_TRACK_TRACKER_H
+#define MCX_PLUGIN_TRACK_TRACKER_H
+
+#include "plugin/track/calls.h"
+
+mcx_tracker *mcx_tracker_new(void);
+void mcx_tracker_free(mcx_tracker *tracker);
+
+/* Events come in frame order. One that does not takes effect when the tracker is next settled, except for
+ * media, which is then left out. */
+void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_event *event);
+void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_event *event);
+void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_event *event);
+void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_event *event);
+void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,
+                                 uint32_t index);
+
+/* A key that works was first known in this frame, so the closed media under it before then has opened. */
+void mcx_tracker_add_late_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame);
+
+/* Costs nothing unless an event came since the last time. */
+void mcx_tracker_settle(mcx_tracker *tracker);
+
+#endif
