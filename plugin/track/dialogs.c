@@ -39,6 +39,17 @@ static unsigned sender_of(const mcx_leg *leg, const mcx_sip_event *event)
     return (event->from == leg->dialog.from) != (event->method != NULL);
 }
 
+/* One end is a server. Where the XML does not tell which, floor control will. */
+static void name_sides(mcx_leg *leg, const mcx_sip_event *event, const mcx_call *names)
+{
+    if (event->calling_user && event->calling_user != event->from) {
+        leg->sides[1]->user = event->request_uri ? event->request_uri : event->to;
+    } else {
+        leg->sides[0]->user = event->from;
+        leg->sides[1]->user = names->kind && !event->calling_user ? NULL : event->to;
+    }
+}
+
 static mcx_leg *start_dialog(mcx_model *model, const mcx_sip_entry *entry, const mcx_call *names)
 {
     const mcx_sip_event *event = &entry->event;
@@ -53,8 +64,7 @@ static mcx_leg *start_dialog(mcx_model *model, const mcx_sip_entry *entry, const
     leg->dialog.is_new = is_method(event, "INVITE") && (names->kind || event->cseq <= 1);
     leg->sides[sender]->signalling = event->origin.src;
     leg->sides[!sender]->signalling = event->origin.dst;
-    leg->sides[0]->user = event->from;
-    leg->sides[1]->user = event->calling_user && event->request_uri ? event->request_uri : event->to;
+    name_sides(leg, event, names);
     mcx_enter(model, MCX_LEG_BY_CALL_ID, event->call_id, 0, leg);
     if (!names->kind)
         mcx_enter(model, MCX_LEG_BY_USER, event->from, 0, leg);

@@ -1,28 +1,30 @@
 /* Who may talk: the states of a floor participant (TS 24.380 6.2.4 and 7.2.3, TS 24.581 9.2).
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "plugin/track/model.h"
+#include "plugin/track/floor.h"
 
 #include "keys/purpose.h"
 
 enum {
-    DUAL_FLOOR = 0x0200, /* TS 24.380 8.2.3.15 */
-    MULTI_TALKER = 0x0080,
-    NO_PERMISSION_TO_SEND = 3, /* a cause of Floor Revoke */
+    NO_PERMISSION_TO_SEND = 3 /* a cause of Floor Revoke */
 };
 
-/* One message, as the floor sees it. */
-typedef struct {
-    mcx_model *model;
-    mcx_exchange *message;
-    mcx_leg *leg;
-    mcx_side *from, *to; /* to is NULL when it is for nobody known, or for all */
-    mcx_moment at;
-    bool shared; /* several may talk at once */
-} step;
+static void set_state(mcx_side *side, mcx_floor_state state, const mcx_exchange *message, mcx_moment at)
+{
+    side->floor.state = state;
+    side->floor.since = at;
+    side->floor.cause = message ? message->is.title : NULL;
+    side->floor.proven = message && mcx_is_proof(message);
+    side->leg->epoch++;
+}
+
+static bool is_stray(const mcx_turn *turn)
+{
+    return turn && !mcx_is_over(turn) && turn->is.grant.frame == 0;
+}
 
 /* Whether media may be held against a state that follows from this message. A link between servers carries
  * the media of many users. For PoC, and for MCVideo off-network, the rules are not confirmed. */
-static bool is_proof(const mcx_exchange *message)
+bool mcx_is_proof(const mcx_exchange *message)
 {
     mcx_service service = mcx_service_of(message->meaning);
 
@@ -31,28 +33,24 @@ static bool is_proof(const mcx_exchange *message)
             (service == MCX_SERVICE_MCVIDEO && !message->from->leg->off_network));
 }
 
-static bool is_stray(const mcx_turn *turn)
+mcx_identity mcx_identity_in(const mcx_exchange *message)
 {
-    return turn && !mcx_is_over(turn) && turn->is.grant.frame == 0;
-}
+    const mcx_control_entry *entry = message->entry;
 
-static void set_state(mcx_side *side, mcx_floor_state state, const mcx_exchange *message, mcx_moment at)
-{
-    side->floor.state = state;
-    side->floor.since = at;
-    side->floor.cause = message ? message->is.title : NULL;
-    side->floor.proven = message && is_proof(message);
-    side->leg->epoch++;
+    return (mcx_identity){ entry->granted_party ? entry->granted_party : entry->user_id,
+                           entry->ssrc_count == 1, entry->ssrc_count == 1 ? entry->ssrcs[0] : 0 };
 }
 
 /* At the start or the end of a call. */
 void mcx_reset_floor(mcx_side *side, mcx_floor_state state, mcx_moment at)
 {
     mcx_turn *turn = side->floor.turn;
+    bool talks = turn && turn->holder == side && !mcx_is_over(turn);
 
-    if (turn && turn->holder == side)
+    if (talks)
         mcx_end_turn(turn, at);
-    side->floor = (mcx_floor){ .turn = turn, .grace_us = at.time_us + MCX_IN_FLIGHT_US };
+    side->floor =
+        (mcx_floor){ .turn = turn, .grace_us = talks ? at.time_us + MCX_IN_FLIGHT_US : side->floor.grace_us };
     set_state(side, state, NULL, at);
     side->floor.proven = state == MCX_NO_PERMISSION;
 }
@@ -72,21 +70,13 @@ void mcx_request_floor(mcx_side *side, mcx_exchange *message, mcx_moment at)
 }
 
 /* Media that ran ahead of the server's answer was sent without a grant after all. */
-static void convict_if_early(const step *s, const mcx_side *side)
+static void convict_if_early(const mcx_step *s, const mcx_side *side)
 {
     mcx_turn *turn = side->floor.turn;
 
-    if (is_stray(turn) && is_proof(s->message) &&
+    if (is_stray(turn) && mcx_is_proof(s->message) &&
         s->at.time_us - turn->is.first_media.time_us > MCX_IN_FLIGHT_US)
         mcx_convict(s->model, turn);
-}
-
-static mcx_identity identity_in(const mcx_exchange *message)
-{
-    const mcx_control_entry *entry = message->entry;
-
-    return (mcx_identity){ entry->granted_party ? entry->granted_party : entry->user_id,
-                           entry->ssrc_count == 1, entry->ssrc_count == 1 ? entry->ssrcs[0] : 0 };
 }
 
 /* The turn that a grant starts. The Takens to the others, or the first media, may have come before it. */
@@ -126,7 +116,7 @@ static void time_access(mcx_turn *turn, const mcx_floor *floor)
 mcx_turn *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_exchange *message, mcx_moment at)
 {
     mcx_floor *floor = &side->floor;
-    mcx_identity who = message ? identity_in(message) : (mcx_identity){ 0 };
+    mcx_identity who = message ? mcx_identity_in(message) : (mcx_identity){ 0 };
 
     if (!who.user && side->named)
         who.user = side->user;
@@ -147,7 +137,7 @@ mcx_turn *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_exchange *
 }
 
 /* Media that was under way when permission ended is allowed for grace_us. */
-static void lose_floor(const step *s, mcx_side *side, mcx_floor_state state, int64_t grace_us)
+void mcx_lose_floor(const mcx_step *s, mcx_side *side, mcx_floor_state state, int64_t grace_us)
 {
     mcx_floor *floor = &side->floor;
     mcx_turn *turn = floor->turn;
@@ -167,7 +157,7 @@ static void lose_floor(const step *s, mcx_side *side, mcx_floor_state state, int
         set_state(side, state, s->message, s->at);
 }
 
-static void tell_of_turn(const step *s, const mcx_side *side)
+void mcx_tell_of_turn(const mcx_step *s, const mcx_side *side)
 {
     const mcx_turn *turn = side->floor.turn;
 
@@ -176,7 +166,7 @@ static void tell_of_turn(const step *s, const mcx_side *side)
         s->message->is.burst = &turn->is;
 }
 
-static void on_request(const step *s)
+static void on_request(const mcx_step *s)
 {
     mcx_side *side = s->from;
     const mcx_turn *turn = side->floor.turn;
@@ -197,7 +187,7 @@ static void on_request(const step *s)
     }
 }
 
-static void on_release(const step *s)
+static void on_release(const mcx_step *s)
 {
     mcx_side *side = s->from;
     mcx_turn *turn = side->floor.turn;
@@ -207,25 +197,26 @@ static void on_release(const step *s)
     if (is_stray(turn) && side->floor.revoked_us != 0 &&
         s->at.time_us - side->floor.revoked_us <= MCX_IN_FLIGHT_US)
         mcx_acquit(turn);
-    tell_of_turn(s, side);
-    lose_floor(s, side, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
+    mcx_tell_of_turn(s, side);
+    mcx_lose_floor(s, side, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
+    side->floor.grace_us = MIN(side->floor.grace_us, s->at.time_us + MCX_IN_FLIGHT_US);
 }
 
-static void on_revoke(const step *s)
+static void on_revoke(const mcx_step *s)
 {
     if (!s->to)
         return;
     if (s->message->entry->cause == NO_PERMISSION_TO_SEND && is_stray(s->to->floor.turn) &&
-        is_proof(s->message))
+        mcx_is_proof(s->message))
         mcx_convict(s->model, s->to->floor.turn);
-    else if (s->message->is.repeats)
+    else if (s->message->is.repeats && is_stray(s->to->floor.turn))
         s->to->floor.revoked_us = s->at.time_us;
-    tell_of_turn(s, s->to);
-    lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_REVOKE_GRACE_US);
+    mcx_tell_of_turn(s, s->to);
+    mcx_lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_REVOKE_GRACE_US);
 }
 
 /* Either side may end an MCVideo transmission. */
-static void on_end_request(const step *s)
+static void on_end_request(const mcx_step *s)
 {
     if (s->from->role == MCX_SERVER)
         on_revoke(s);
@@ -235,56 +226,34 @@ static void on_end_request(const step *s)
 
 /* Off-network, the one who grants the floor to another gives it up, and one who takes it ends all other
  * turns. */
-static void hand_over(const step *s, mcx_side *next)
+static void hand_over(const mcx_step *s, mcx_side *next)
 {
     mcx_side *before = s->leg->arbitrator;
 
     if (before && before != next && before->floor.state == MCX_HOLDING) {
-        lose_floor(s, before, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
+        mcx_lose_floor(s, before, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
         before->floor.proven &= before == s->from; /* else it may be out of range of the new talker */
     }
     s->leg->arbitrator = next;
 }
 
-/* Tells the leg of another's turn. */
-static mcx_turn *announce(const step *s, const mcx_identity *who)
-{
-    mcx_turn *turn = mcx_find_turn(s->model, s->leg->call, who, s->at.time_us);
-
-    if (!turn || (turn->holder && turn->holder->leg == s->leg))
-        turn = mcx_turn_new(s->leg->call);
-    if (turn->is.grant.frame == 0 && !turn->holder) {
-        turn->is.grant = s->at;
-        turn->is.authenticated = s->message->is.authenticated;
-        turn->told_on = s->leg;
-    }
-    mcx_identify_turn(s->model, turn, who);
-    if (!s->shared)
-        mcx_end_heard_turns(s->leg, turn, s->at);
-    mcx_hear_turn(s->leg, turn);
-    if (who->has_ssrc && !s->leg->off_network)
-        mcx_route_ssrc(s->model, s->from, who->ssrc, s->at);
-    s->leg->epoch++;
-    return turn;
-}
-
 /* The floor was given to a second participant. That is reported only if the first goes on talking. */
-static void note_rival(const step *s)
+static void note_rival(const mcx_step *s)
 {
     mcx_side *holder = s->leg->call->holder;
 
     if (holder && holder != s->to && holder->floor.state == MCX_HOLDING && holder->floor.proven &&
-        !holder->floor.shared && !holder->floor.rival && !s->shared && is_proof(s->message) &&
+        !holder->floor.shared && !holder->floor.rival && !s->shared && mcx_is_proof(s->message) &&
         !s->leg->off_network) {
         holder->floor.rival = s->message;
         holder->leg->epoch++;
     }
 }
 
-static void grant(const step *s, mcx_side *side)
+void mcx_grant(const mcx_step *s, mcx_side *side)
 {
     mcx_floor *floor = &side->floor;
-    mcx_identity who = identity_in(s->message);
+    mcx_identity who = mcx_identity_in(s->message);
     bool crossed_release = floor->state == MCX_NO_PERMISSION && floor->request.frame == 0 && floor->turn &&
                            mcx_is_over(floor->turn) && floor->turn->is.grant.frame != 0 &&
                            s->at.time_us - floor->turn->is.grant.time_us <= MCX_RETRY_US && side->last_sent &&
@@ -311,200 +280,41 @@ static void grant(const step *s, mcx_side *side)
     s->message->is.burst = &floor->turn->is;
 }
 
-static void on_granted(const step *s)
+static void on_granted(const mcx_step *s)
 {
-    mcx_identity who = identity_in(s->message);
+    mcx_identity who = mcx_identity_in(s->message);
 
     if (s->to) {
         if (s->leg->off_network)
             mcx_name_side(s->model, s->to, who.user);
-        grant(s, s->to);
+        mcx_grant(s, s->to);
     } else if (s->leg->off_network) {
         hand_over(s, NULL);
-        s->message->is.burst = &announce(s, &who)->is;
+        s->message->is.burst = &mcx_announce(s, &who)->is;
     }
 }
 
-static void on_deny(const step *s)
+static void on_deny(const mcx_step *s)
 {
     if (!s->to || s->to->floor.state == MCX_HOLDING)
         return;
     convict_if_early(s, s->to);
-    lose_floor(s, s->to, MCX_NO_PERMISSION, s->to->floor.state == MCX_PENDING ? 0 : MCX_IN_FLIGHT_US);
+    mcx_lose_floor(s, s->to, MCX_NO_PERMISSION, s->to->floor.state == MCX_PENDING ? 0 : MCX_IN_FLIGHT_US);
     s->to->floor.request.frame = 0;
     s->to->floor.requested_by = NULL;
 }
 
-static void on_queue_info(const step *s)
+static void on_queue_info(const mcx_step *s)
 {
     if (!s->to || s->to->floor.state == MCX_HOLDING)
         return;
     convict_if_early(s, s->to);
-    lose_floor(s, s->to, MCX_QUEUED, MCX_IN_FLIGHT_US);
+    mcx_lose_floor(s, s->to, MCX_QUEUED, MCX_IN_FLIGHT_US);
     s->to->floor.waited_in_queue = true;
 }
 
-/* Whether the number shows a message from before the last one. Notes the numbers that were skipped. */
-static bool is_out_of_date(const step *s)
-{
-    int number = s->message->entry->sequence;
-    uint16_t ahead = (uint16_t)(number - s->leg->sequence);
-
-    if (number < 0 || s->leg->off_network)
-        return false;
-    if (s->leg->sequence >= 0 && ahead > 1 && ahead <= INT16_MAX && !s->leg->doubtful) {
-        mcx_call_finding gap = mcx_finding_on_message(MCX_FLOOR_SEQUENCE_GAP, s->message);
-
-        mcx_accuse(s->model, &gap, "The sequence number goes from %d to %d", s->leg->sequence, number);
-    }
-
-    bool old = s->leg->newest_sequence >= 0 && (uint16_t)(s->leg->newest_sequence - number) <= INT16_MAX;
-
-    s->leg->sequence = s->leg->newest_sequence = number;
-    return old;
-}
-
-/* An Idle or Taken that was sent before the grant may arrive just after it. */
-static bool crossed_grant(const step *s, bool out_of_date)
-{
-    const mcx_floor *floor = &s->to->floor;
-
-    return floor->state == MCX_HOLDING && s->at.time_us - floor->since.time_us <= MCX_IN_FLIGHT_US &&
-           (out_of_date || floor->turn->is.packets == 0);
-}
-
-/* Idle or Taken has come, and still no grant. It was lost only if the participant behaved as one that had it,
- * and the server's packets do not show that none is missing. */
-static void settle_doubt(const step *s)
-{
-    mcx_turn *turn = s->to->floor.turn;
-    const mcx_exchange *first = s->from->first_sent;
-
-    if (!turn || turn->verdict != MCX_DOUBTFUL || !is_proof(s->message) ||
-        s->at.time_us - turn->is.first_media.time_us <= MCX_IN_FLIGHT_US)
-        return;
-    if (!mcx_is_over(turn) || (first && first->is.origin.time_us <= turn->cause_us &&
-                               mcx_counts_packets(s->model->witness, &s->from->host, &s->to->host)))
-        mcx_convict(s->model, turn);
-}
-
-static bool is_about(const mcx_side *side, const mcx_identity *who)
-{
-    const mcx_turn *turn = side->floor.turn;
-
-    if (who->user && who->user == side->user)
-        return true;
-    if (who->has_ssrc && turn && turn->holder == side && turn->is.has_ssrc && turn->is.ssrc == who->ssrc)
-        return !who->user || !side->named;
-    return false;
-}
-
-static void another_has_floor(const step *s)
-{
-    mcx_floor *floor = &s->to->floor;
-    bool was_holding = floor->state == MCX_HOLDING && floor->proven;
-
-    if (s->shared) {
-        floor->shared = true;
-        floor->rival = NULL;
-        return;
-    }
-    settle_doubt(s);
-    if (floor->state == MCX_QUEUED)
-        return;
-    lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
-    /* A talker ignores such a Taken, so it is the server that is at fault if the talk goes on. */
-    if (was_holding && is_proof(s->message)) {
-        floor->proven = false;
-        floor->rival = s->message;
-    }
-}
-
-static void announce_all(const step *s)
-{
-    const mcx_control_entry *entry = s->message->entry;
-    mcx_identity who = identity_in(s->message);
-    mcx_turn *newest = NULL;
-
-    if (entry->ssrc_count <= 1)
-        newest = announce(s, &who);
-    for (size_t i = 0; entry->ssrc_count > 1 && i < entry->ssrc_count; i++) {
-        mcx_identity one = { NULL, true, entry->ssrcs[i] };
-        bool own = s->to &&
-                   (is_about(s->to, &one) || (s->to->last_sent && s->to->last_sent->entry->ssrc == one.ssrc));
-        mcx_turn *turn = own ? NULL : announce(s, &one);
-
-        if (turn && (!newest || turn->is.number > newest->is.number))
-            newest = turn;
-    }
-    if (newest) {
-        s->message->is.burst = &newest->is;
-        if (!(s->to && is_about(s->to, &who)))
-            mcx_identify_turn(s->model, newest, &(mcx_identity){ .user = who.user });
-    }
-    s->message->is.user = who.user;
-}
-
-static void on_taken(const step *s)
-{
-    mcx_identity who = identity_in(s->message);
-    bool out_of_date = is_out_of_date(s);
-
-    if (s->leg->off_network) {
-        mcx_name_side(s->model, s->from, who.user);
-        grant(s, s->from);
-    } else if (s->to && s->message->entry->ssrc_count <= 1 && is_about(s->to, &who)) {
-        /* Some servers tell the talker too. */
-        s->to->floor.proven &= s->to->floor.state == MCX_HOLDING;
-        s->to->floor.shared |= s->shared;
-        tell_of_turn(s, s->to);
-    } else if (!s->to || s->shared || !crossed_grant(s, out_of_date)) {
-        if (s->to)
-            another_has_floor(s);
-        announce_all(s);
-    }
-}
-
-static void on_idle(const step *s)
-{
-    bool out_of_date = is_out_of_date(s);
-    bool dual = s->message->entry->indicator & DUAL_FLOOR;
-    mcx_leg *leg = s->leg;
-
-    if (leg->heard_count > 0)
-        s->message->is.burst = &leg->heard[leg->heard_count - 1]->is;
-    /* Under dual floor it is the overriding talker, the later one, who has finished. */
-    mcx_end_heard_turns(leg, dual && leg->heard_count > 1 ? leg->heard[0] : NULL, s->at);
-    leg->epoch++;
-    if (!s->to || crossed_grant(s, out_of_date))
-        return;
-
-    mcx_floor *floor = &s->to->floor;
-
-    if (floor->state == MCX_HOLDING ? s->shared || floor->shared : floor->state == MCX_FLOOR_UNKNOWN && dual)
-        return;
-    settle_doubt(s);
-    if (!s->message->is.burst)
-        tell_of_turn(s, s->to);
-    /* It may have crossed a request. */
-    if (floor->state != MCX_PENDING || s->at.time_us - floor->since.time_us > MCX_RETRY_US)
-        lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
-}
-
-static void on_talker_ended(const step *s)
-{
-    mcx_identity who = identity_in(s->message);
-    mcx_turn *turn =
-        who.user || who.has_ssrc ? mcx_find_turn(s->model, s->leg->call, &who, s->at.time_us) : NULL;
-
-    if (turn && !turn->holder)
-        mcx_end_turn(turn, s->at);
-    s->message->is.burst = turn ? &turn->is : NULL;
-    s->message->is.user = who.user;
-}
-
 /* An Ack for an answer that the capture lacks shows that the answer came. */
-static void on_ack(const step *s)
+static void on_ack(const mcx_step *s)
 {
     enum {
         GRANTED = 1,
@@ -554,27 +364,27 @@ mcx_side *mcx_addressee(const mcx_model *model, const mcx_exchange *message)
 
 void mcx_apply_floor(mcx_model *model, mcx_exchange *message, mcx_side *addressee)
 {
-    static void (*const handlers[MCX_OTHER_FLOOR + 1])(const step *) = {
+    static void (*const handlers[MCX_OTHER_FLOOR + 1])(const mcx_step *) = {
         [MCX_REQUEST] = on_request,
         [MCX_RELEASE] = on_release,
         [MCX_END_REQUEST] = on_end_request,
         [MCX_GRANTED] = on_granted,
-        [MCX_TAKEN] = on_taken,
+        [MCX_TAKEN] = mcx_on_taken,
         [MCX_DENY] = on_deny,
-        [MCX_IDLE] = on_idle,
+        [MCX_IDLE] = mcx_on_idle,
         [MCX_REVOKE] = on_revoke,
         [MCX_QUEUE_INFO] = on_queue_info,
         [MCX_ACK] = on_ack,
-        [MCX_TALKER_ENDED] = on_talker_ended,
+        [MCX_TALKER_ENDED] = mcx_on_talker_ended,
     };
-    step s = {
+    mcx_step s = {
         .model = model,
         .message = message,
         .leg = message->from->leg,
         .from = message->from,
         .to = addressee,
         .at = mcx_moment_of(&message->is.origin),
-        .shared = (message->entry->indicator & (DUAL_FLOOR | MULTI_TALKER)) ||
+        .shared = (message->entry->indicator & (MCX_DUAL_FLOOR | MCX_MULTI_TALKER)) ||
                   message->entry->ssrc_count > 1 || mcx_service_of(message->meaning) == MCX_SERVICE_MCVIDEO,
     };
 

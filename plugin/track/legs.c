@@ -221,6 +221,7 @@ void mcx_leave_call(mcx_leg *leg, mcx_moment at)
     if (!leg->call || leg->left)
         return;
     leg->left = true;
+    leg->connected = false;
     leg->left_us = ((mcx_stay *)leg->calls->pdata[leg->calls->len - 1])->left_us = at.time_us;
     leg->epoch++;
     leg->call->open_legs -= !leg->bearer;
@@ -248,7 +249,10 @@ mcx_talk *mcx_call_for_traffic(mcx_model *model, mcx_side *from, mcx_moment at)
 {
     mcx_leg *leg = from->leg;
 
-    if (!leg->call || (leg->left && !leg->ended && at.time_us - leg->left_us > MCX_LINGER_US))
+    if (leg->referred && !leg->referred->is.end_seen && !leg->ended && !leg->connected &&
+        leg->call != leg->referred)
+        mcx_join_call(model, leg, leg->referred, at);
+    else if (!leg->call || (leg->left && !leg->ended && at.time_us - leg->left_us > MCX_LINGER_US))
         mcx_join_call(model, leg, mcx_call_new(model, at), at);
     if (leg->multicast && !leg->call->is.kind)
         leg->call->is.kind = MCX_CALL_GROUP;

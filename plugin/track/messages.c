@@ -21,7 +21,7 @@ static mcx_guess guess_from(const mcx_side *from)
         .service = leg->service,
         .sender = leg->off_network ? MCX_ROLE_UNKNOWN : from->role,
         .sender_holds_floor = from->floor.state == MCX_HOLDING,
-        .has_sessions = leg->connected && !leg->left,
+        .has_sessions = leg->connected,
     };
 
     if (peer) {

@@ -10,28 +10,32 @@ static const mcx_session_fields *fields_of(const mcx_exchange *message)
     return message->entry->session ? message->entry->session : &no_fields;
 }
 
-/* The INVITE of a pre-established session looks like that of a call, and was taken for one. Returns that call
- * if nothing has happened in it, to be used for the first real one. */
-static mcx_talk *recognise_session(mcx_model *model, mcx_leg *leg)
+/* The INVITE of a pre-established session looks like that of a call, and was taken for one; and floor control
+ * may overtake a Connect. Returns the call that either has started, if it may be the one that is now set up.
+ */
+static mcx_talk *recognise_session(mcx_model *model, mcx_leg *leg, bool may_have_begun)
 {
     mcx_talk *call = leg->call;
     bool was_known = leg->pre_established;
 
     leg->pre_established = true;
-    if (was_known || !call || !leg->dialog.call_id || call->is.kind || call->is.bursts->len > 0 ||
-        call->open_legs != 1)
+    if (!call || leg->left || leg->connected || call->is.group || call->is.caller)
         return NULL;
-    model->hints->grew |= g_hash_table_add(model->hints->sessions, GUINT_TO_POINTER(leg->seed));
+    if (call->is.bursts->len > 0)
+        return may_have_begun ? call : NULL;
+    if (!was_known && leg->dialog.call_id)
+        model->hints->grew |= g_hash_table_add(model->hints->sessions, GUINT_TO_POINTER(leg->seed));
     return call;
 }
 
-static mcx_talk *find_or_start_call(mcx_model *model, mcx_leg *leg, const mcx_call *names, mcx_moment at)
+static mcx_talk *find_or_start_call(mcx_model *model, mcx_talk *begun, const mcx_call *names, mcx_moment at)
 {
-    mcx_talk *unused = leg ? recognise_session(model, leg) : NULL;
     mcx_talk *call = mcx_call_named(model, names, at.time_us);
 
+    if (call && begun && begun->is.bursts->len > 0)
+        mcx_same_call(model, call, begun);
     if (!call) {
-        call = unused ? unused : mcx_call_new(model, at);
+        call = begun ? begun : mcx_call_new(model, at);
         call->is.start_seen |= call->is.start.frame == at.frame;
     }
     mcx_name_call(model, call, names);
@@ -54,7 +58,7 @@ void mcx_refer(mcx_model *model, const mcx_sip_entry *entry, const mcx_call *nam
         named.service = leg ? leg->service : MCX_SERVICE_MCPTT;
     named.caller = event->from;
     if (!call || call->refer_cseq != event->cseq) {
-        call = find_or_start_call(model, leg, &named, at);
+        call = find_or_start_call(model, leg ? recognise_session(model, leg, false) : NULL, &named, at);
         call->refer_cseq = event->cseq;
         if (entry->description && entry->description->floor.implicit_request)
             call->implicit_request = at;
@@ -109,23 +113,26 @@ static void connect_call(mcx_model *model, mcx_exchange *message)
     mcx_call names = names_in_connect(message);
     mcx_talk *referred = take_referred_call(model, leg, &message->is.origin);
 
-    if (!referred && leg->connected && !leg->left && leg->session == fields_of(message)->session)
+    if (!referred && leg->connected && leg->session == fields_of(message)->session)
         return;
 
-    mcx_talk *call = referred ? referred : find_or_start_call(model, leg, &names, at);
-    mcx_floor before = client->floor;
+    mcx_talk *call =
+        referred ? referred : find_or_start_call(model, recognise_session(model, leg, true), &names, at);
+    bool overtaken = call == leg->call && !leg->left && call->is.bursts->len > 0;
+    bool has_floor_control = names.kind == MCX_CALL_GROUP || call->is.kind == MCX_CALL_GROUP;
 
+    mcx_name_call(model, call, &names);
+    if (!overtaken) {
+        mcx_join_call(model, leg, call, at);
+        /* A private call may have no floor control. */
+        mcx_reset_floor(
+            client, has_floor_control && message->is.authenticated ? MCX_NO_PERMISSION : MCX_FLOOR_UNKNOWN,
+            at);
+        if (referred && call->implicit_request.frame != 0)
+            mcx_request_floor(client, NULL, call->implicit_request);
+    }
     leg->pre_established = leg->connected = true;
     leg->session = fields_of(message)->session;
-    mcx_name_call(model, call, &names);
-    if (call == leg->call && !leg->left && before.state > MCX_NO_PERMISSION)
-        return; /* floor control has overtaken the Connect */
-    mcx_join_call(model, leg, call, at);
-    /* A private call may have no floor control. */
-    if (call->is.kind == MCX_CALL_GROUP && message->is.authenticated)
-        mcx_reset_floor(client, MCX_NO_PERMISSION, at);
-    if (referred && call->implicit_request.frame != 0)
-        mcx_request_floor(client, NULL, call->implicit_request);
 }
 
 void mcx_apply_session_control(mcx_model *model, mcx_exchange *message)

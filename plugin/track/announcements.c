@@ -1,0 +1,184 @@
+/* What all participants are told: who has the floor, and that it is free (TS 24.380 6.2.4 and 6.3.4).
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/track/floor.h"
+
+/* Tells the leg of another's turn. */
+mcx_turn *mcx_announce(const mcx_step *s, const mcx_identity *who)
+{
+    mcx_turn *turn = mcx_find_turn(s->model, s->leg->call, who, s->at.time_us);
+
+    if (!turn || (turn->holder && turn->holder->leg == s->leg))
+        turn = mcx_turn_new(s->leg->call);
+    if (turn->is.grant.frame == 0 && !turn->holder) {
+        turn->is.grant = s->at;
+        turn->is.authenticated = s->message->is.authenticated;
+        turn->told_on = s->leg;
+    }
+    mcx_identify_turn(s->model, turn, who);
+    if (!s->shared)
+        mcx_end_heard_turns(s->leg, turn, s->at);
+    mcx_hear_turn(s->leg, turn);
+    if (who->has_ssrc && !s->leg->off_network)
+        mcx_route_ssrc(s->model, s->from, who->ssrc, s->at);
+    s->leg->epoch++;
+    return turn;
+}
+
+/* Whether the number shows a message from before the last one. Notes the numbers that were skipped. */
+static bool is_out_of_date(const mcx_step *s)
+{
+    int number = s->message->entry->sequence;
+    uint16_t ahead = (uint16_t)(number - s->leg->sequence);
+
+    if (number < 0 || s->leg->off_network)
+        return false;
+    if (s->leg->sequence >= 0 && ahead > 1 && ahead <= INT16_MAX && !s->leg->doubtful) {
+        mcx_call_finding gap = mcx_finding_on_message(MCX_FLOOR_SEQUENCE_GAP, s->message);
+
+        mcx_accuse(s->model, &gap, "The sequence number goes from %d to %d", s->leg->sequence, number);
+    }
+
+    bool old = s->leg->newest_sequence >= 0 && (uint16_t)(s->leg->newest_sequence - number) <= INT16_MAX;
+
+    s->leg->sequence = s->leg->newest_sequence = number;
+    return old;
+}
+
+/* An Idle or Taken that was sent before the grant may arrive just after it. */
+static bool crossed_grant(const mcx_step *s, bool out_of_date)
+{
+    const mcx_floor *floor = &s->to->floor;
+
+    return floor->state == MCX_HOLDING && s->at.time_us - floor->since.time_us <= MCX_IN_FLIGHT_US &&
+           (out_of_date || floor->turn->is.packets == 0);
+}
+
+/* Idle or Taken has come, and still no grant. It was lost only if the participant behaved as one that had it,
+ * and the server's packets do not show that none is missing. */
+static void settle_doubt(const mcx_step *s)
+{
+    mcx_turn *turn = s->to->floor.turn;
+    const mcx_exchange *first = s->from->first_sent;
+
+    if (!turn || turn->verdict != MCX_DOUBTFUL || !mcx_is_proof(s->message) ||
+        s->at.time_us - turn->is.first_media.time_us <= MCX_IN_FLIGHT_US)
+        return;
+    if (!mcx_is_over(turn) || (first && first->is.origin.time_us <= turn->cause_us &&
+                               mcx_counts_packets(s->model->witness, &s->from->host, &s->to->host)))
+        mcx_convict(s->model, turn);
+}
+
+static bool is_about(const mcx_side *side, const mcx_identity *who)
+{
+    const mcx_turn *turn = side->floor.turn;
+
+    if (who->user && who->user == side->user)
+        return true;
+    if (who->has_ssrc && turn && turn->holder == side && turn->is.has_ssrc && turn->is.ssrc == who->ssrc)
+        return !who->user || !side->named;
+    return false;
+}
+
+static void another_has_floor(const mcx_step *s)
+{
+    mcx_floor *floor = &s->to->floor;
+    bool was_holding = floor->state == MCX_HOLDING && floor->proven;
+
+    if (s->shared) {
+        floor->shared = true;
+        floor->rival = NULL;
+        return;
+    }
+    settle_doubt(s);
+    if (floor->state == MCX_QUEUED)
+        return;
+    mcx_lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
+    /* A talker ignores such a Taken, so it is the server that is at fault if the talk goes on. */
+    if (was_holding && mcx_is_proof(s->message)) {
+        floor->proven = false;
+        floor->rival = s->message;
+    }
+}
+
+static void announce_all(const mcx_step *s)
+{
+    const mcx_control_entry *entry = s->message->entry;
+    mcx_identity who = mcx_identity_in(s->message);
+    mcx_turn *newest = NULL;
+
+    if (entry->ssrc_count <= 1)
+        newest = mcx_announce(s, &who);
+    for (size_t i = 0; entry->ssrc_count > 1 && i < entry->ssrc_count; i++) {
+        mcx_identity one = { NULL, true, entry->ssrcs[i] };
+        bool own = s->to &&
+                   (is_about(s->to, &one) || (s->to->last_sent && s->to->last_sent->entry->ssrc == one.ssrc));
+        mcx_turn *turn = own ? NULL : mcx_announce(s, &one);
+
+        if (turn && (!newest || turn->is.number > newest->is.number))
+            newest = turn;
+    }
+    if (newest) {
+        s->message->is.burst = &newest->is;
+        if (!(s->to && is_about(s->to, &who)))
+            mcx_identify_turn(s->model, newest, &(mcx_identity){ .user = who.user });
+    }
+    s->message->is.user = who.user;
+}
+
+void mcx_on_taken(const mcx_step *s)
+{
+    mcx_identity who = mcx_identity_in(s->message);
+    bool out_of_date = is_out_of_date(s);
+
+    if (s->leg->off_network) {
+        mcx_name_side(s->model, s->from, who.user);
+        mcx_grant(s, s->from);
+    } else if (s->to && s->message->entry->ssrc_count <= 1 && is_about(s->to, &who)) {
+        /* Some servers tell the talker too. */
+        s->to->floor.proven &= s->to->floor.state == MCX_HOLDING;
+        s->to->floor.shared |= s->shared;
+        mcx_tell_of_turn(s, s->to);
+    } else if (!s->to || s->shared || !crossed_grant(s, out_of_date)) {
+        if (s->to)
+            another_has_floor(s);
+        announce_all(s);
+    }
+}
+
+void mcx_on_idle(const mcx_step *s)
+{
+    bool out_of_date = is_out_of_date(s);
+    bool dual = s->message->entry->indicator & MCX_DUAL_FLOOR;
+    mcx_leg *leg = s->leg;
+
+    if (leg->heard_count > 0)
+        s->message->is.burst = &leg->heard[leg->heard_count - 1]->is;
+    /* Under dual floor it is the overriding talker, the later one, who has finished. */
+    mcx_end_heard_turns(leg, dual && leg->heard_count > 1 ? leg->heard[0] : NULL, s->at);
+    leg->epoch++;
+    if (!s->to || crossed_grant(s, out_of_date))
+        return;
+
+    mcx_floor *floor = &s->to->floor;
+
+    if (floor->state == MCX_HOLDING ? s->shared || floor->shared : floor->state == MCX_FLOOR_UNKNOWN && dual)
+        return;
+    settle_doubt(s);
+    if (!s->message->is.burst)
+        mcx_tell_of_turn(s, s->to);
+    /* It may have crossed a request. */
+    if (floor->state != MCX_PENDING || s->at.time_us - floor->since.time_us > MCX_RETRY_US)
+        mcx_lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
+}
+
+void mcx_on_talker_ended(const mcx_step *s)
+{
+    mcx_identity who = mcx_identity_in(s->message);
+    mcx_turn *turn =
+        who.user || who.has_ssrc ? mcx_find_turn(s->model, s->leg->call, &who, s->at.time_us) : NULL;
+
+    if (turn && !turn->holder)
+        mcx_end_turn(turn, s->at);
+    s->message->is.burst = turn ? &turn->is : NULL;
+    s->message->is.user = who.user;
+}
