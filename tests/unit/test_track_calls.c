@@ -99,7 +99,7 @@ static const scene joining[] = {
       "A < Taken by=B bearer; A < media 5 of=B bearer; A < Idle bearer; A < Unmap group=fire bearer at=500",
       "[group fire 200 B/5]" },
     { "bearer-alone", "A < Map group=fire streams bearer at=500; A < media 5 of=B bearer",
-      "[group fire 200 B/5]" },
+      "[group fire B/5]" },
     { "off-network-private",
       "A > MONP 8 sdp to=B; B > MONP 10 sdp to=A; A > Granted user=A to=B; A > media 5 to=B;"
       "A > Release user=A to=B; B > Request user=B to=A; B > Taken user=B to=A; B > media 6 to=A; A > MONP "
