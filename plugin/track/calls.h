@@ -44,18 +44,17 @@ typedef struct {
 /* One user's turn to talk. */
 typedef struct {
     const mcx_call *call;
-    unsigned number; /* in its call, from 1 */
     const char *talker;
+    unsigned number;     /* in its call, from 1 */
     mcx_endpoint sender; /* of its first media packet, else of its request; it may be a server that relays */
+    uint32_t ssrc;       /* of its media */
     bool has_ssrc;
-    uint32_t ssrc; /* of its media */
 
     /* grant is the Floor Granted, the SIP answer with mc_granted, or else the Floor Taken that tells of it.
      * release is whatever ended it: a Release, a Revoke, an Idle, the next grant, or the end of the call. */
     mcx_moment request, grant, first_media, last_media, release;
-    uint32_t packets; /* relayed ones count once */
-
     int64_t access_us;  /* request to grant (KPI 1 of TS 22.179), or MCX_NO_TIME */
+    uint32_t packets;   /* relayed ones count once */
     bool queued;        /* it waited in the queue, so access_us is left out of the statistics */
     bool revoked;       /* the server took the floor away */
     bool without_grant; /* floor.media_without_grant stands on one of its packets */

@@ -219,7 +219,7 @@ static mcx_turn *turn_of_participant(arrival *a)
         a->until_us = MIN(a->until_us, floor->grace_us);
         return turn;
     }
-    if (!mcx_turn_goes_on(turn, a->at.time_us))
+    if (!turn || !mcx_turn_goes_on(turn, a->at.time_us))
         turn = mcx_turn_new(a->call);
     mcx_give_turn(a->from, turn);
     /* When the capture began in the middle of a turn, the packets in flight are its first. */

@@ -246,7 +246,7 @@ static match match_signalled(const mcx_model *model, const mcx_origin *origin)
 
     if (!loose.binding && !is_busy(match_unsignalled(model, BY_HOSTS, origin), origin))
         loose = match_loosely(model, BY_ENDPOINT, origin);
-    return loose.from && !(found.binding && loose.binding->leg->ended) ? loose : found;
+    return loose.binding && loose.from && !(found.binding && loose.binding->leg->ended) ? loose : found;
 }
 
 static match match_media(const mcx_model *model, const mcx_origin *origin, uint32_t ssrc)
@@ -275,7 +275,7 @@ static void bind_unsignalled(mcx_model *model, rule how, match found, const mcx_
 
 static mcx_route arrive(mcx_model *model, mcx_leg *leg, mcx_side *from, const mcx_origin *origin)
 {
-    if (leg->multicast)
+    if (!from) /* a multicast channel */
         from = mcx_side_of_host(model, leg, &origin->src);
     if (from->host.address_len == 0)
         from->host = mcx_host_of(&origin->src);

@@ -67,7 +67,7 @@ def test_without_keys_the_times_are_shown_and_marked(made, passes):
 
 
 def test_findings_include_those_that_only_the_end_shows(made, passes):
-    rows = [row for row in table(printed(made, "mcx,findings", *passes)) if row["Finding"].startswith("floor.")]
+    rows = [row for row in table(printed(made, "mcx,findings", *passes)) if "floor." in row["Finding"]]
     assert cells(rows, "Severity", "Finding", "Count", "First") == [
         ("error", "floor.media_without_grant", "1", str(made.stray[2].number)),
         ("warning", "floor.no_answer", "1", str(made.unanswered.number))]
