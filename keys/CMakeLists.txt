@@ -1,4 +1,4 @@
-pkg_check_modules(KEYS_DEPS REQUIRED IMPORTED_TARGET libgcrypt libxml-2.0 gmp)
+pkg_check_modules(KEYS_DEPS REQUIRED IMPORTED_TARGET gio-2.0 libgcrypt libxml-2.0 gmp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(mcx_keys STATIC ${sources})

@@ -125,4 +125,19 @@ static inline size_t mcx_offset_in(mcx_bytes whole, mcx_bytes part)
     return part.data ? (size_t)(part.data - whole.data) : 0;
 }
 
+/* A hash table that owns its keys, which are GBytes. */
+static inline GHashTable *mcx_bytes_table_new(GDestroyNotify free_value)
+{
+    return g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, free_value);
+}
+
+static inline void *mcx_bytes_table_find(GHashTable *table, mcx_bytes key)
+{
+    GBytes *wrapped = g_bytes_new_static(key.data, key.len);
+    void *value = g_hash_table_lookup(table, wrapped);
+
+    g_bytes_unref(wrapped);
+    return value;
+}
+
 #endif

@@ -92,6 +92,11 @@ mcx_secret mcx_kdf(mcx_bytes key, mcx_kdf_use use, mcx_bytes p0, mcx_bytes p1, s
     return derived;
 }
 
+int mcx_aes_for(size_t key_len)
+{
+    return key_len == 32 ? GCRY_CIPHER_AES256 : GCRY_CIPHER_AES128;
+}
+
 GBytes *mcx_gcm_open(mcx_bytes key, mcx_bytes iv, mcx_bytes aad, mcx_bytes sealed)
 {
     gcry_cipher_hd_t cipher;
@@ -99,8 +104,7 @@ GBytes *mcx_gcm_open(mcx_bytes key, mcx_bytes iv, mcx_bytes aad, mcx_bytes seale
 
     if ((key.len != 16 && key.len != 32) || iv.len == 0 || !mcx_take_last(&sealed, MCX_GCM_TAG_LEN, &tag))
         return NULL;
-    if (gcry_cipher_open(&cipher, key.len == 32 ? GCRY_CIPHER_AES256 : GCRY_CIPHER_AES128,
-                         GCRY_CIPHER_MODE_GCM, 0))
+    if (gcry_cipher_open(&cipher, mcx_aes_for(key.len), GCRY_CIPHER_MODE_GCM, 0))
         return NULL;
 
     uint8_t *out = g_malloc(sealed.len + 1);

@@ -51,6 +51,9 @@ typedef enum {
  * An empty p1 is left out. */
 mcx_secret mcx_kdf(mcx_bytes key, mcx_kdf_use use, mcx_bytes p0, mcx_bytes p1, size_t len);
 
+/* The GCRY_CIPHER_ value for a key of 16 or 32 octets. */
+int mcx_aes_for(size_t key_len);
+
 /* Opens sealed, which is ciphertext followed by a 16-octet tag, with AES-GCM.
  * NULL unless the key has 16 or 32 octets and the tag verifies. */
 GBytes *mcx_gcm_open(mcx_bytes key, mcx_bytes iv, mcx_bytes aad, mcx_bytes sealed);

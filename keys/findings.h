@@ -3,6 +3,7 @@
 #ifndef MCX_KEYS_FINDINGS_H
 #define MCX_KEYS_FINDINGS_H
 
+#include <glib.h>
 #include <stdbool.h>
 
 typedef enum {
@@ -30,5 +31,17 @@ bool mcx_finding_by_id(const char *id, mcx_finding *finding);
 
 /* "note", "warning" or "error". */
 const char *mcx_severity_name(mcx_severity severity);
+
+/* Where a check sends its findings. text says what happened here, and holds no secret. */
+typedef struct {
+    void (*report)(void *context, mcx_finding finding, const char *text);
+    void *context;
+} mcx_finding_sink;
+
+/* Reports the finding unless the condition holds. */
+void mcx_expect(const mcx_finding_sink *sink, bool holds, mcx_finding finding, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
+
+#define mcx_report(sink, ...) mcx_expect(sink, false, __VA_ARGS__)
 
 #endif

@@ -8,6 +8,7 @@
 #include "keys/purpose.h"
 
 struct mcx_mikey;
+struct mcx_talkers;
 
 /* A RAND of a key. */
 typedef struct {
@@ -41,8 +42,24 @@ typedef struct {
     GPtrArray *rands; /* of mcx_rand */
     GArray *states;   /* of mcx_key_state, in frame order */
 
+    GArray *recipients; /* GMK: the GUK-IDs (uint32_t) of the first few members that it was sent to */
+    struct mcx_talkers *talkers;
+
     bool verified;         /* it passed SAKKE's final check, or some tag verified under it */
     uint32_t first_opened; /* the first SRTP or SRTCP frame that it opened, or 0 */
+    uint32_t failures;     /* packets with its ID that did not verify */
 } mcx_key;
+
+typedef enum {
+    MCX_KEY_VALID,
+    MCX_KEY_IS_REVOKED,
+    MCX_KEY_IS_EARLY,
+    MCX_KEY_IS_LATE,
+} mcx_key_validity;
+
+/* Judges a use of the key by the parameters that were in force at that frame, and sets *state to them.
+ * in_use_since is the frame from which this sender has used the key. */
+mcx_key_validity mcx_key_validity_at(const mcx_key *key, const mcx_origin *use, uint32_t in_use_since,
+                                     const mcx_key_state **state);
 
 #endif

@@ -2,7 +2,7 @@
 add_library(mcx_test_support STATIC support.c)
 target_link_libraries(mcx_test_support PUBLIC mcx_keys)
 target_compile_definitions(mcx_test_support PUBLIC MCX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-foreach(part mcx_track mcx_audio)
+foreach(part mcx_track mcx_audio mcx_check)
     if(TARGET ${part})
         target_link_libraries(mcx_test_support PUBLIC ${part})
     endif()

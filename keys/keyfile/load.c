@@ -1,0 +1,306 @@
+/* From paths to the store.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/keyfile/load.h"
+
+#include "keys/keyring.h"
+#include "keys/text.h"
+
+#include <errno.h>
+#include <glib/gstdio.h>
+
+typedef struct {
+    char *name;
+    GBytes *content;
+} document;
+
+struct mcx_loader {
+    mcx_store *store;
+    void (*complain)(void *context, const char *text);
+    void *context;
+    GPtrArray *documents;
+    const char *name;    /* of what is being read */
+    GPtrArray *problems; /* of it, held back while a later attempt may do better */
+};
+
+static void document_free(void *data)
+{
+    document *waiting = data;
+
+    g_free(waiting->name);
+    g_bytes_unref(waiting->content);
+    g_free(waiting);
+}
+
+mcx_loader *mcx_loader_new(mcx_store *store, void (*complain)(void *context, const char *text), void *context)
+{
+    mcx_loader *loader = g_new(mcx_loader, 1);
+
+    *loader = (mcx_loader){ store,   complain,
+                            context, g_ptr_array_new_with_free_func(document_free),
+                            NULL,    g_ptr_array_new_with_free_func(g_free) };
+    return loader;
+}
+
+static void note_problem(void *context, const mcx_problem *problem)
+{
+    mcx_loader *loader = context;
+    char *name = mcx_printable(mcx_bytes_of_text(loader->name));
+    GString *text = g_string_new(name);
+
+    if (problem->line)
+        g_string_append_printf(text, ", line %u", problem->line);
+    if (problem->column)
+        g_string_append_printf(text, ", column %u", problem->column);
+    g_string_append_printf(text, ": %s%s", problem->loaded ? "warning: " : "", problem->cause);
+    g_ptr_array_add(loader->problems, g_string_free(text, FALSE));
+    g_free(name);
+}
+
+static void refuse(mcx_loader *loader, unsigned line, const char *cause)
+{
+    if (loader->problems->len <= MCX_MAX_PROBLEMS)
+        note_problem(loader, &(mcx_problem){ .line = line, .cause = cause });
+}
+
+static void flush_problems(mcx_loader *loader)
+{
+    for (guint i = 0; i < loader->problems->len; i++)
+        loader->complain(loader->context, loader->problems->pdata[i]);
+    g_ptr_array_set_size(loader->problems, 0);
+}
+
+static bool add_key(mcx_loader *loader, const mcx_key_row *row)
+{
+    mcx_store *store = loader->store;
+    bool is_master = row->type == MCX_ROW_MASTER;
+    uint32_t id = is_master ? (uint32_t)mcx_uint(mcx_slice(row->mki, 0, 4)) : row->id;
+    char *file = g_path_get_basename(loader->name), *source = g_strdup_printf("%s:%u", file, row->line);
+    mcx_key model = { .kind = is_master ? mcx_purpose_of(id) : row->purpose,
+                      .has_id = true,
+                      .id = id,
+                      .is_master = is_master,
+                      .source = mcx_store_text(store, mcx_bytes_of_text(source)),
+                      .name = mcx_store_text(store, mcx_bytes_of_text(row->name)),
+                      .owner = mcx_store_text(store, mcx_bytes_of_text(row->user)) };
+
+    mcx_secret_set(&model.secret, row->key);
+    mcx_secret_set(&model.mki, row->mki);
+    mcx_secret_set(&model.master_salt, row->salt);
+    mcx_key *key = mcx_store_add_key(store, &model);
+    mcx_wipe(&model, sizeof model);
+    g_free(source);
+    g_free(file);
+    return key && (row->rand.len == 0 || mcx_store_add_rand(store, key, row->rand, 0, NULL));
+}
+
+static void add_transport_key(void *context, const mcx_transport_key *key)
+{
+    mcx_loader *loader = context;
+
+    if (!mcx_keyring_add_transport_key(mcx_store_keyring(loader->store), key))
+        refuse(loader, 0, "more than 4096 transport keys");
+}
+
+static void add_row(void *context, const mcx_key_row *row)
+{
+    mcx_loader *loader = context;
+    mcx_transport_key transport_key = { .has_id = row->has_id, .id = row->id, .name = (char *)row->name };
+
+    mcx_store_add_user(loader->store, mcx_bytes_of_text(row->type == MCX_ROW_USER ? row->uri : row->user));
+    if (row->type == MCX_ROW_TRK) {
+        mcx_secret_set(&transport_key.key, row->key);
+        add_transport_key(loader, &transport_key);
+        mcx_wipe(&transport_key, sizeof transport_key);
+    } else if (row->type == MCX_ROW_KMS_SECRET) {
+        if (!mcx_keyring_add_master_secret(mcx_store_keyring(loader->store), row->uri, row->master_secret,
+                                           row->periods))
+            refuse(loader, row->line, "more than 8 master secrets for one KMS");
+    } else if (row->type != MCX_ROW_USER && !add_key(loader, row)) {
+        refuse(loader, row->line,
+               "over a limit: 16 keys for one ID, 64 RANDs for one key, or 1,000,000 keys");
+    }
+}
+
+static void add_certificate(void *context, const mcx_kms_certificate *certificate)
+{
+    mcx_loader *loader = context;
+
+    if (!mcx_keyring_add_certificate(mcx_store_keyring(loader->store), certificate))
+        refuse(loader, 0, "more than 8 certificates for one KMS");
+}
+
+static void add_key_set(void *context, const mcx_key_set *key_set)
+{
+    mcx_loader *loader = context;
+
+    if (!mcx_keyring_add_key_set(mcx_store_keyring(loader->store), key_set))
+        refuse(loader, key_set->line, "over a limit: 8 key sets for one UserID, or 1,000,000 key sets");
+}
+
+void mcx_loader_add_row(mcx_loader *loader, const char *const cells[MCX_KEY_ROW_CELLS], const char *table,
+                        unsigned row)
+{
+    loader->name = table;
+    mcx_key_row_parse(cells, row, &(mcx_key_table_sink){ add_row, note_problem, loader });
+    flush_problems(loader);
+}
+
+void mcx_loader_add_document(mcx_loader *loader, const char *name, mcx_bytes content)
+{
+    document waiting = { g_strdup(name),
+                         mcx_secret_bytes_take(g_memdup2(content.data, content.len), content.len) };
+
+    g_ptr_array_add(loader->documents, g_memdup2(&waiting, sizeof waiting));
+}
+
+/* Only regular files are read: a pipe or a device might never end. */
+static GBytes *read_file(mcx_loader *loader, const char *path)
+{
+    GStatBuf status;
+    GError *error = NULL;
+    char *content;
+    gsize len;
+
+    if (g_stat(path, &status) != 0) {
+        refuse(loader, 0, g_strerror(errno));
+    } else if (!g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
+        refuse(loader, 0, "not a regular file");
+    } else if (status.st_size > MCX_MAX_KEY_FILE_MIB << 20) {
+        refuse(loader, 0, "larger than the limit of 16 MiB for a key file");
+    } else if (!g_file_get_contents(path, &content, &len, &error)) {
+        refuse(loader, 0, error->code == G_FILE_ERROR_ACCES ? g_strerror(EACCES) : "cannot be read");
+        g_error_free(error);
+    } else {
+        return mcx_secret_bytes_take(content, len);
+    }
+    return NULL;
+}
+
+static void add_file(const char *path, void *context)
+{
+    mcx_loader *loader = context;
+
+    loader->name = path;
+    GBytes *content = read_file(loader, path);
+    if (content && mcx_is_xml(mcx_bytes_of(content)))
+        mcx_loader_add_document(loader, path, mcx_bytes_of(content));
+    else if (content)
+        mcx_key_table_parse(mcx_bytes_of(content), &(mcx_key_table_sink){ add_row, note_problem, loader });
+    g_clear_pointer(&content, g_bytes_unref);
+    flush_problems(loader);
+}
+
+static int by_name(gconstpointer a, gconstpointer b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Hidden files, and the lock and backup files of editors, are not the user's keys. */
+static bool is_passed_over(const char *name)
+{
+    return name[0] == '.' || name[0] == '~' || g_str_has_suffix(name, "~");
+}
+
+/* Visits the files under a path by name. Returns false when *budget, the files that are left, runs out. */
+static bool walk(const char *path, unsigned depth, unsigned *budget, void (*visit)(const char *, void *),
+                 void *context)
+{
+    GDir *folder = depth <= MCX_MAX_FOLDER_DEPTH ? g_dir_open(path, 0, NULL) : NULL;
+    bool complete = true;
+    const char *name;
+
+    if (*budget == 0) {
+        g_clear_pointer(&folder, g_dir_close);
+        return false;
+    }
+    --*budget;
+    if (!folder) {
+        visit(path, context);
+        return true;
+    }
+    GPtrArray *entries = g_ptr_array_new_with_free_func(g_free);
+    while ((name = g_dir_read_name(folder)) && entries->len <= *budget) {
+        if (!is_passed_over(name))
+            g_ptr_array_add(entries, g_build_filename(path, name, NULL));
+    }
+    g_dir_close(folder);
+    g_ptr_array_sort(entries, by_name);
+    for (guint i = 0; i < entries->len && complete; i++)
+        complete = walk(entries->pdata[i], depth + 1, budget, visit, context);
+    g_ptr_array_unref(entries);
+    return complete;
+}
+
+void mcx_loader_add_path(mcx_loader *loader, const char *path)
+{
+    unsigned budget = MCX_MAX_FOLDER_FILES;
+    bool complete = walk(path, 0, &budget, add_file, loader);
+
+    loader->name = path;
+    if (!complete)
+        refuse(loader, 0, "more than 20,000 files; the rest are not read");
+    else if (budget == MCX_MAX_FOLDER_FILES - 1 && g_file_test(path, G_FILE_TEST_IS_DIR))
+        refuse(loader, 0, "the folder holds no files");
+    flush_problems(loader);
+}
+
+/* Keeps a document that is still wrapped, unless this is its last chance. */
+static void read_documents(mcx_loader *loader, bool last)
+{
+    const mcx_kms_sink sink = { add_certificate, add_key_set, add_transport_key, note_problem, loader };
+    const GPtrArray *transport_keys = mcx_keyring_transport_keys(mcx_store_keyring(loader->store));
+    GPtrArray *waiting = loader->documents;
+
+    loader->documents = g_ptr_array_new_with_free_func(document_free);
+    for (guint i = 0; i < waiting->len; i++) {
+        document *next = waiting->pdata[i];
+
+        loader->name = next->name;
+        if (mcx_kms_parse(mcx_bytes_of(next->content), transport_keys, &sink) || last) {
+            flush_problems(loader);
+            document_free(next);
+        } else {
+            g_ptr_array_set_size(loader->problems, 0);
+            g_ptr_array_add(loader->documents, next);
+        }
+    }
+    g_free(g_ptr_array_free(waiting, FALSE));
+}
+
+void mcx_loader_finish(mcx_loader *loader)
+{
+    const GPtrArray *transport_keys = mcx_keyring_transport_keys(mcx_store_keyring(loader->store));
+    guint before;
+
+    /* One document may bring the transport key of another. */
+    do {
+        before = transport_keys->len;
+        read_documents(loader, false);
+    } while (transport_keys->len > before);
+    read_documents(loader, true);
+    g_ptr_array_unref(loader->documents);
+    g_ptr_array_unref(loader->problems);
+    g_free(loader);
+}
+
+static void add_to_signature(const char *path, void *context)
+{
+    GStatBuf status;
+    uint64_t *signature = context;
+
+    if (g_stat(path, &status) == 0) {
+        const uint64_t facts[] = { *signature, (uint64_t)status.st_size, (uint64_t)status.st_mtime,
+                                   (uint64_t)status.st_ino };
+
+        *signature = mcx_fingerprint(MCX_BYTES(facts));
+    }
+}
+
+uint64_t mcx_path_signature(const char *path)
+{
+    unsigned budget = MCX_MAX_FOLDER_FILES;
+    uint64_t signature = 0;
+
+    walk(path, 0, &budget, add_to_signature, &signature);
+    return signature;
+}

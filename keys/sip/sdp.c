@@ -1,0 +1,184 @@
+/* Parses SDP.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/sip/sdp.h"
+
+#include "keys/text.h"
+
+#include <gio/gio.h>
+
+typedef struct {
+    mcx_sdp *sdp;
+    mcx_sdp_keys *keys;
+    mcx_sdp_media session; /* what lines before the first m-line give to all sections */
+    mcx_sdp_media ignored; /* a section over the limit */
+    mcx_sdp_media *section;
+} parser;
+
+static mcx_bytes take_word(mcx_bytes *reader)
+{
+    mcx_bytes word = MCX_NO_BYTES;
+
+    *reader = mcx_trim(*reader);
+    mcx_take_until(reader, ' ', &word);
+    return word;
+}
+
+static mcx_bytes before(mcx_bytes text, char separator)
+{
+    mcx_bytes part = text;
+
+    mcx_take_until(&text, separator, &part);
+    return part;
+}
+
+static uint64_t number_or_zero(mcx_bytes text, uint64_t max)
+{
+    uint64_t value = 0;
+
+    mcx_decimal(text, max, &value);
+    return value;
+}
+
+static void read_connection(mcx_sdp_media *section, mcx_bytes line)
+{
+    take_word(&line); /* IN */
+    take_word(&line); /* IP4 or IP6 */
+    char *text = mcx_printable(before(take_word(&line), '/'));
+    GInetAddress *address = g_inet_address_new_from_string(text);
+    mcx_bytes octets = MCX_NO_BYTES;
+
+    if (address)
+        octets = (mcx_bytes){ g_inet_address_to_bytes(address), g_inet_address_get_native_size(address) };
+    section->endpoint = mcx_endpoint_of(octets, section->endpoint.port);
+    g_clear_object(&address);
+    g_free(text);
+}
+
+static mcx_service service_named(mcx_bytes name)
+{
+    return mcx_text_is(name, "MCPTT")     ? MCX_SERVICE_MCPTT
+           : mcx_text_is(name, "MCVideo") ? MCX_SERVICE_MCVIDEO
+           : mcx_text_is(name, "MCData")  ? MCX_SERVICE_MCDATA
+                                          : MCX_SERVICE_UNKNOWN;
+}
+
+static void read_media(parser *p, mcx_bytes line)
+{
+    mcx_bytes type = take_word(&line), port = take_word(&line), protocol = take_word(&line);
+    mcx_service service = service_named(take_word(&line));
+    mcx_sdp_media *section =
+        p->sdp->media_count < MCX_SDP_MAX_MEDIA ? &p->sdp->media[p->sdp->media_count++] : &p->ignored;
+
+    *section = p->session;
+    p->section = section;
+    section->endpoint.port = (uint16_t)number_or_zero(before(port, '/'), UINT16_MAX);
+    section->secure_profile = mcx_find(protocol, mcx_bytes_of_text("SAVP"), NULL);
+    if (mcx_text_is(type, "audio") || mcx_text_is(type, "video")) {
+        section->kind = mcx_text_is(type, "audio") ? MCX_MEDIA_AUDIO : MCX_MEDIA_VIDEO;
+        section->rtcp_port = section->endpoint.port ? section->endpoint.port + 1 : 0;
+    } else if (mcx_text_is(type, "application") && service != MCX_SERVICE_UNKNOWN) {
+        section->kind = MCX_MEDIA_CONTROL;
+        p->sdp->service = service;
+    }
+}
+
+/* a=fmtp may come before its a=rtpmap. NULL over the limit. */
+static mcx_rtp_format *format_for(mcx_sdp_media *section, mcx_bytes number)
+{
+    uint64_t type;
+
+    if (!mcx_decimal(number, 127, &type))
+        return NULL;
+    for (size_t i = 0; i < section->format_count; i++) {
+        if (section->formats[i].payload_type == type)
+            return &section->formats[i];
+    }
+    if (section->format_count == MCX_SDP_MAX_FORMATS)
+        return NULL;
+    section->formats[section->format_count].payload_type = (uint8_t)type;
+    return &section->formats[section->format_count++];
+}
+
+static void read_rtpmap(mcx_sdp_media *section, mcx_bytes line)
+{
+    mcx_rtp_format *format = format_for(section, take_word(&line));
+    mcx_bytes description = take_word(&line), name;
+
+    if (!format || !mcx_take_until(&description, '/', &name))
+        return;
+    char *printable = mcx_printable(name);
+    if (g_str_is_ascii(printable))
+        g_strlcpy(format->encoding, printable, sizeof format->encoding);
+    g_free(printable);
+    format->clock_rate = (uint32_t)number_or_zero(before(description, '/'), INT32_MAX);
+}
+
+static void read_ssrc(mcx_bytes text, bool *present, uint32_t *ssrc)
+{
+    uint64_t value = 0;
+
+    *present = mcx_decimal(text, UINT32_MAX, &value);
+    *ssrc = (uint32_t)value;
+}
+
+static void read_parameter(mcx_floor_options *floor, mcx_rtp_format *format, mcx_bytes text)
+{
+    floor->queueing |= mcx_text_is(text, "mc_queueing");
+    floor->implicit_request |= mcx_text_is(text, "mc_implicit_request");
+    floor->granted |= mcx_text_is(text, "mc_granted");
+    floor->no_floor_control |= mcx_text_is(text, "mc_no_floor_ctrl");
+    if (format && mcx_text_is(text, "octet-align=1"))
+        format->octet_aligned = true;
+    if (mcx_take_prefix(&text, "mc_ssrc="))
+        read_ssrc(text, &floor->has_ssrc, &floor->ssrc);
+    else if (mcx_take_prefix(&text, "mc_floor_ssrc=") || mcx_take_prefix(&text, "mc_transmission_ssrc="))
+        read_ssrc(text, &floor->has_floor_ssrc, &floor->floor_ssrc);
+}
+
+/* The ABNF of TS 24.380 12.1.2 separates with colons, and its example with semicolons. */
+static void read_fmtp(mcx_sdp_media *section, mcx_bytes line)
+{
+    mcx_rtp_format *format = format_for(section, take_word(&line));
+    mcx_bytes group, parameter;
+
+    while (mcx_take_until(&line, ';', &group)) {
+        while (mcx_take_until(&group, ':', &parameter))
+            read_parameter(&section->floor, format, mcx_trim(parameter));
+    }
+}
+
+static void read_key_management(mcx_sdp_keys *keys, mcx_bytes line)
+{
+    if (mcx_text_is(take_word(&line), "mikey") && keys->count < MCX_SDP_MAX_KEYS)
+        keys->messages[keys->count++] = mcx_trim(line);
+}
+
+static void read_line(parser *p, mcx_bytes line)
+{
+    if (mcx_take_prefix(&line, "m="))
+        read_media(p, line);
+    else if (mcx_take_prefix(&line, "c="))
+        read_connection(p->section, line);
+    else if (mcx_take_prefix(&line, "a=rtpmap:"))
+        read_rtpmap(p->section, line);
+    else if (mcx_take_prefix(&line, "a=fmtp:"))
+        read_fmtp(p->section, line);
+    else if (mcx_take_prefix(&line, "a=rtcp:"))
+        p->section->rtcp_port = (uint16_t)number_or_zero(take_word(&line), UINT16_MAX);
+    else if (mcx_take_prefix(&line, "a=key-mgmt:"))
+        read_key_management(p->keys, line);
+    else if (mcx_take_prefix(&line, "a=crypto:") || mcx_take_prefix(&line, "a=fingerprint:"))
+        p->section->other_keying = true;
+}
+
+void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys)
+{
+    parser p = { .sdp = sdp, .keys = keys };
+    mcx_bytes line;
+
+    memset(sdp, 0, sizeof *sdp);
+    keys->count = 0;
+    p.section = &p.session;
+    while (mcx_take_line(&text, &line))
+        read_line(&p, mcx_trim(line));
+}
