@@ -1,0 +1,174 @@
+/* The rules of recognition. docs/decryption.md states them.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/srtp/recognise.h"
+
+#include "keys/control/names.h"
+
+enum {
+    CONVINCING_RUN = 3,
+    LOWEST_MEDIA_PORT = 1024,
+};
+
+bool mcx_flow_is_ours(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin,
+                      mcx_verdict *verdict)
+{
+    const mcx_setup *receiver = mcx_setups_find(streams->setups, &origin->dst, origin->frame);
+    const mcx_setup *sender = mcx_setups_find(streams->setups, &origin->src, origin->frame);
+    const mcx_setup *newest = !sender || (receiver && receiver->frame >= sender->frame) ? receiver : sender;
+
+    /* Ports are used again: by a later call of another kind, or by a client of some low port. */
+    if (newest && newest->kind != MCX_SET_UP_BY_OTHERS &&
+        ((receiver && sender) || MIN(origin->src.port, origin->dst.port) >= LOWEST_MEDIA_PORT)) {
+        verdict->setup = receiver && receiver->kind != MCX_SET_UP_BY_OTHERS ? receiver : sender;
+        verdict->peer_setup =
+            sender != verdict->setup && sender && sender->kind != MCX_SET_UP_BY_OTHERS ? sender : NULL;
+        return true;
+    }
+    return flow && flow->recognised_frame && flow->recognised_frame <= origin->frame &&
+           (!newest || newest->frame < flow->recognised_frame);
+}
+
+mcx_service mcx_flow_service(const mcx_streams *streams, const mcx_origin *origin)
+{
+    mcx_verdict verdict = { .setup = NULL };
+
+    mcx_flow_is_ours(streams, NULL, origin, &verdict);
+    return verdict.setup ? verdict.setup->service : MCX_SERVICE_UNKNOWN;
+}
+
+bool mcx_tail_repeats(mcx_stream *stream, const mcx_packet *packet)
+{
+    size_t len = MIN(packet->octets.len - packet->header_len, MCX_TAIL_LEN);
+    uint8_t tail[MCX_TAIL_LEN] = { 0 };
+    bool repeats = false;
+
+    memcpy(tail + MCX_TAIL_LEN - len, packet->octets.data + packet->octets.len - len, len);
+    for (size_t at = MCX_TAIL_LEN - len + len % 2; at + 4 <= MCX_TAIL_LEN && !repeats; at += 2)
+        repeats = memcmp(tail + at, stream->tail + at, 4) == 0;
+    memcpy(stream->tail, tail, sizeof tail);
+    return repeats;
+}
+
+static bool has_other_keying(const mcx_streams *streams, const mcx_endpoint *endpoint, uint32_t frame)
+{
+    const mcx_setup *setup = mcx_setups_find(streams->setups, endpoint, frame);
+
+    return setup && setup->kind == MCX_SET_UP_BY_OTHERS && setup->media.other_keying;
+}
+
+bool mcx_shape_convinces(const mcx_streams *streams, mcx_flow *flow, const mcx_origin *origin,
+                         const mcx_mki_guess *guess)
+{
+    if (!guess->found || !mcx_looks_random(guess->trailer.tag)) {
+        flow->shape_run = 0;
+        return false;
+    }
+    /* Plain media may repeat its last octets, as a tone does, but then what stands for the tag repeats too.
+     */
+    uint64_t tag = mcx_fingerprint(guess->trailer.tag);
+    flow->shape_run = guess->key_id == flow->shape_id ? flow->shape_run + (tag != flow->shape_tag) : 1;
+    flow->shape_id = guess->key_id;
+    flow->shape_tag = tag;
+    return flow->shape_run >= CONVINCING_RUN && !has_other_keying(streams, &origin->src, origin->frame) &&
+           !has_other_keying(streams, &origin->dst, origin->frame);
+}
+
+bool mcx_is_clear_rtcp(const mcx_packet *packet, const mcx_mki_guess *guess)
+{
+    size_t remainder = mcx_rtcp_remainder(packet->octets);
+    bool trailer_follows = guess->found && remainder == packet->octets.len - guess->trailer.body.len;
+
+    return remainder == 0 || (!guess->known && !trailer_follows && mcx_starts_with_control(packet->octets));
+}
+
+bool mcx_is_protected(const mcx_stream *stream, const mcx_mki_guess *guess, const mcx_verdict *verdict)
+{
+    const mcx_packet *packet = &verdict->packet;
+
+    if (packet->is_rtcp)
+        return !mcx_is_clear_rtcp(packet, guess) &&
+               packet->octets.len >= MCX_RTCP_HEADER_LEN + MCX_GCM_TAG_LEN;
+    if (guess->known ||
+        (guess->found && guess->trailer.mki.len == MCX_LONG_MKI_LEN && guess->trailer.counter.len > 0))
+        return true;
+    if (guess->found && guess->key_id == stream->flow->shape_id && stream->flow->shape_run >= 2)
+        return true;
+    return !mcx_payload_looks_plain(packet) &&
+           (stream->was_protected || (verdict->setup && verdict->setup->media.secure_profile));
+}
+
+/* Of the keys under an ID, the one that the packet came closest to. */
+static void choose_key(const GPtrArray *keys, mcx_verdict *verdict)
+{
+    for (guint i = 0; keys && i < keys->len; i++) {
+        const mcx_key *key = keys->pdata[i];
+        bool usable = key->is_master || key->rands->len > 0;
+
+        if (key->is_master && !mcx_bytes_equal(verdict->trailer.mki, mcx_secret_view(&key->mki)))
+            continue;
+        if (!verdict->key || (usable && (verdict->status == MCX_NO_RAND || key->verified))) {
+            verdict->key = key;
+            verdict->status = usable ? MCX_AUTH_FAILED : MCX_NO_RAND;
+        }
+    }
+}
+
+void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const mcx_mki_guess *guess,
+                        mcx_verdict *verdict)
+{
+    const mcx_use *use = stream ? mcx_stream_fitting_use(stream, &verdict->packet) : NULL;
+
+    verdict->status = MCX_NO_KEY;
+    if (use && (use->reading->recipe.layout.mki_len > 0 || !guess->known)) {
+        verdict->has_trailer = mcx_reading_fits(use->reading, &verdict->packet, &verdict->trailer);
+        mcx_verdict_name_key(verdict, use);
+        verdict->status = MCX_AUTH_FAILED;
+        return;
+    }
+    if (!guess->found)
+        return;
+    verdict->has_trailer = verdict->has_key_id = true;
+    verdict->trailer = guess->trailer;
+    verdict->key_id = guess->key_id;
+    verdict->has_guk_id = guess->trailer.mki.len == MCX_LONG_MKI_LEN;
+    verdict->guk_id = (uint32_t)mcx_uint(guess->trailer.mki);
+    choose_key(mcx_store_keys_with_id(store, guess->key_id), verdict);
+
+    const mcx_key *key = verdict->key;
+    /* The RAND of the I_MESSAGE to this very talker was tried, so it is the key that is wrong. */
+    if (verdict->status == MCX_NO_RAND && verdict->has_guk_id && mcx_store_sighting(store, verdict->guk_id))
+        verdict->status = MCX_AUTH_FAILED;
+    if (verdict->status == MCX_AUTH_FAILED && key->kind == MCX_GMK && !key->is_master && !verdict->has_guk_id)
+        verdict->status = MCX_NO_TALKER;
+}
+
+void mcx_verdict_name_key(mcx_verdict *verdict, const mcx_use *use)
+{
+    const mcx_recipe *recipe = &use->reading->recipe;
+
+    verdict->use = use;
+    verdict->key = recipe->key;
+    verdict->has_key_id = true;
+    verdict->key_id = recipe->key_id;
+    verdict->has_guk_id = recipe->has_guk_id;
+    verdict->guk_id = recipe->guk_id;
+}
+
+bool mcx_expected_reading(const mcx_verdict *verdict, mcx_reading *reading)
+{
+    mcx_key *key = (mcx_key *)verdict->key;
+    unsigned cs_ids = mcx_allowed_cs_ids(key, verdict->setup ? verdict->setup->service : MCX_SERVICE_UNKNOWN);
+    mcx_recipe *recipe = &reading->recipe;
+
+    memset(reading, 0, sizeof *reading);
+    if (!key->is_master && (key->rands->len == 0 || cs_ids == 0))
+        return false;
+    recipe->key = key;
+    recipe->rand = key->is_master ? NULL : key->rands->pdata[key->rands->len - 1];
+    recipe->key_id = verdict->key_id;
+    recipe->csb_id = verdict->has_guk_id ? verdict->guk_id : verdict->key_id;
+    recipe->cs_id = (uint8_t)g_bit_nth_lsf(cs_ids, -1);
+    recipe->is_rtcp = verdict->packet.is_rtcp;
+    recipe->layout.suite = verdict->trailer.tag.len == MCX_GCM_TAG_LEN ? MCX_AES_GCM : MCX_AES_CM_HMAC_SHA1;
+    return mcx_reading_start(reading);
+}

@@ -1,0 +1,32 @@
+/* Whether a datagram that did not open is Mission Critical, and protected. Private to keys/srtp.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_KEYS_SRTP_RECOGNISE_H
+#define MCX_KEYS_SRTP_RECOGNISE_H
+
+#include "keys/srtp/stream.h"
+
+/* Sets the setups of the verdict. True if signalling or earlier packets make the flow Mission Critical.
+ * flow may be NULL. */
+bool mcx_flow_is_ours(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin,
+                      mcx_verdict *verdict);
+
+/* Whether the packet ends like the one before it, as two packets with one MKI do. Remembers its end. */
+bool mcx_tail_repeats(mcx_stream *stream, const mcx_packet *packet);
+
+/* Follows the MKIs of a flow. True once enough packets in a row have had this one. */
+bool mcx_shape_convinces(const mcx_streams *streams, mcx_flow *flow, const mcx_origin *origin,
+                         const mcx_mki_guess *guess);
+
+/* RTCP whose lengths fill it, or that has a clear control name and no trailer. */
+bool mcx_is_clear_rtcp(const mcx_packet *packet, const mcx_mki_guess *guess);
+
+/* For a packet of a Mission Critical flow that no key opens. */
+bool mcx_is_protected(const mcx_stream *stream, const mcx_mki_guess *guess, const mcx_verdict *verdict);
+
+/* Sets the status, trailer and key of a protected packet that stays closed. stream may be NULL. */
+void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const mcx_mki_guess *guess,
+                        mcx_verdict *verdict);
+
+void mcx_verdict_name_key(mcx_verdict *verdict, const mcx_use *use);
+
+#endif

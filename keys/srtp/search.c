@@ -1,0 +1,440 @@
+/* The search, as nested choices: deviations, layout, key, RAND, CSB ID, CS-ID, ROC.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/srtp/search.h"
+
+#include "keys/mikey/policy.h"
+
+enum {
+    BLIND_KEYS = 8,      /* the newest keys, for a packet that does not name one */
+    UNPLACED_TRIES = 64, /* the newest GMKs without an ID, and RANDs without a GMK */
+    CS_ID_OF_MESSAGE_KEYS = 0xff,
+};
+
+/* How widely to look for talkers and ROCs. It shrinks as the deviations multiply. */
+typedef struct {
+    unsigned likely_users, rocs;
+    bool all_users, unplaced, counter_mode;
+} reach;
+
+typedef struct {
+    const mcx_search_request *request;
+    reach reach;
+    unsigned needs; /* the MCX_ONLY_ conditions of the choices */
+    mcx_reading reading;
+    mcx_trailer trailer;
+    uint32_t counter;
+} trial;
+
+static uint8_t choice(const trial *t, mcx_step step)
+{
+    return t->reading.recipe.choices.of[step];
+}
+
+unsigned mcx_allowed_cs_ids(const mcx_key *key, mcx_service service)
+{
+    return mcx_table_cs_ids(key->kind, service != MCX_SERVICE_MCVIDEO, service != MCX_SERVICE_MCPTT);
+}
+
+/* The ROC that the I_MESSAGE gives for this SSRC counts wraps from before the capture. */
+static uint32_t announced_roc(const mcx_recipe *recipe, uint32_t ssrc)
+{
+    const mcx_mikey *message = recipe->rand ? recipe->rand->message : NULL;
+
+    for (guint i = 0; message && i < message->sessions->len; i++) {
+        const mcx_crypto_session *session = &g_array_index(message->sessions, mcx_crypto_session, i);
+
+        if (mcx_uint(session->ssrc) == ssrc)
+            return (uint32_t)mcx_uint(session->roc);
+    }
+    return 0;
+}
+
+static bool try_recipe(trial *t)
+{
+    const mcx_packet *packet = t->request->packet;
+    uint32_t announced = announced_roc(&t->reading.recipe, packet->ssrc);
+    const uint32_t firsts[] = { t->request->roc, announced, 0 };
+    bool opened = false, started = mcx_reading_start(&t->reading);
+
+    /* A sender may also start again at ROC 0 with a new key. */
+    for (size_t i = 0; started && !opened && i < G_N_ELEMENTS(firsts); i++) {
+        if (i > 0 && (t->trailer.counter.len > 0 || firsts[i] == firsts[0] || firsts[i] == firsts[i - 1]))
+            continue;
+        t->counter = firsts[i] - (t->reach.rocs >= 3 && firsts[i] > 0); /* the estimate may be one too high */
+        opened = mcx_reading_open(&t->reading, packet, &t->trailer, t->reach.rocs, &t->counter,
+                                  t->request->scratch);
+    }
+    mcx_reading_clear(&t->reading);
+    return opened;
+}
+
+static bool try_cs_id(trial *t, uint8_t cs_id)
+{
+    t->reading.recipe.cs_id = cs_id;
+    return try_recipe(t);
+}
+
+/* Release 13 has no table, and names the CS-ID in the header instead. */
+static bool try_announced_cs_ids(trial *t, unsigned tried)
+{
+    const mcx_mikey *message = t->reading.recipe.rand->message;
+
+    for (guint i = 0;
+         message && message->map_type == MCX_MAP_GENERIC_ID && i < MIN(message->sessions->len, 4); i++) {
+        uint8_t cs_id = g_array_index(message->sessions, mcx_crypto_session, i).cs_id;
+
+        if (!(cs_id < 32 && tried >> cs_id & 1) && try_cs_id(t, cs_id))
+            return true;
+    }
+    return false;
+}
+
+static bool try_cs_ids(trial *t)
+{
+    /* For the SPK, MKFC and MSCCK, what vendors are known to use, and its neighbours in the table. */
+    const unsigned open_cs_ids = 1 << 0 | 1 << 4 | 1 << 6 | 1 << 7 | 1 << 8 | 1 << 9;
+    unsigned allowed = mcx_allowed_cs_ids(t->reading.recipe.key, t->request->service);
+    unsigned usual = allowed ? allowed : open_cs_ids;
+    unsigned deviant = choice(t, MCX_STEP_CS_ID);
+
+    if (choice(t, MCX_STEP_CONSTANTS) == MCX_CONSTANTS_OF_MESSAGE_KEYS && !deviant &&
+        try_cs_id(t, CS_ID_OF_MESSAGE_KEYS))
+        return true;
+    if (deviant)
+        return !(usual >> (deviant - 1) & 1) && try_cs_id(t, (uint8_t)(deviant - 1));
+    for (uint8_t cs_id = 0; usual >> cs_id; cs_id++) {
+        if (usual >> cs_id & 1 && try_cs_id(t, cs_id))
+            return true;
+    }
+    return try_announced_cs_ids(t, usual);
+}
+
+static bool try_csb_id(trial *t, uint32_t csb_id)
+{
+    t->reading.recipe.csb_id = csb_id;
+    return try_cs_ids(t);
+}
+
+static uint32_t guk_id_of(const trial *t, const char *user, mcx_salt_form form)
+{
+    const mcx_recipe *recipe = &t->reading.recipe;
+
+    return recipe->key_id ^ mcx_user_salt(mcx_secret_view(&recipe->key->secret), user, form);
+}
+
+static bool try_talker(trial *t, uint32_t guk_id)
+{
+    t->reading.recipe.has_guk_id = true;
+    t->reading.recipe.guk_id = guk_id;
+    bool opened = try_csb_id(t, guk_id);
+    t->reading.recipe.has_guk_id = opened;
+    t->reading.recipe.guk_id = opened ? guk_id : 0;
+    return opened;
+}
+
+/* A short MKI does not say who talks. Members whom the GMK was sent to may be hidden, but their GUK-IDs are
+ * not. */
+static bool try_talkers(trial *t)
+{
+    const mcx_users *users = mcx_store_users(t->request->store);
+    const GArray *recipients = t->reading.recipe.key->recipients;
+    int forms = t->reach.all_users ? MCX_SALT_FORM_COUNT : 1;
+
+    for (size_t rank = 0; rank < t->reach.likely_users && mcx_users_likely(users, rank); rank++) {
+        for (int form = 0; form < forms; form++) {
+            if (try_talker(t, guk_id_of(t, mcx_users_likely(users, rank), form)))
+                return true;
+        }
+    }
+    for (guint i = 0; i < MIN(recipients->len, t->reach.likely_users); i++) {
+        if (try_talker(t, g_array_index(recipients, uint32_t, i)))
+            return true;
+    }
+    for (size_t i = t->request->first_user; t->reach.all_users && i < mcx_users_count(users); i++) {
+        if (try_talker(t, guk_id_of(t, mcx_users_at(users, i), MCX_SALT_STANDARD)))
+            return true;
+    }
+    return false;
+}
+
+/* The MKI is not authenticated. One that is close to a listener's was damaged, and is no deviation. */
+static bool try_listener(trial *t, uint32_t listener)
+{
+    uint32_t difference = listener ^ t->reading.recipe.guk_id;
+    int octets = 0;
+
+    for (; difference; difference >>= 8)
+        octets += (difference & 0xff) != 0;
+    return octets >= 3 && try_csb_id(t, listener);
+}
+
+static bool try_listeners(trial *t)
+{
+    const mcx_users *users = mcx_store_users(t->request->store);
+    const GArray *recipients = t->reading.recipe.key->recipients;
+
+    for (guint i = 0; i < recipients->len; i++) {
+        if (try_listener(t, g_array_index(recipients, uint32_t, i)))
+            return true;
+    }
+    for (size_t rank = 0; rank < t->reach.likely_users && mcx_users_likely(users, rank); rank++) {
+        if (try_listener(t, guk_id_of(t, mcx_users_likely(users, rank), MCX_SALT_STANDARD)))
+            return true;
+    }
+    return false;
+}
+
+static bool try_csb_ids(trial *t)
+{
+    const mcx_recipe *recipe = &t->reading.recipe;
+
+    if (recipe->key->kind != MCX_GMK || choice(t, MCX_STEP_CSB_ID) == MCX_CSB_GMK_ID)
+        return try_csb_id(t, recipe->key_id);
+    if (choice(t, MCX_STEP_CSB_ID) == MCX_CSB_LISTENER)
+        return recipe->has_guk_id && try_listeners(t);
+    /* TS 33.180 gives off-network SRTCP the GUK-ID in 7.4.2, and the GMK-ID in 9.4.6. */
+    if (recipe->is_rtcp && try_csb_id(t, recipe->key_id))
+        return true;
+    return recipe->has_guk_id ? try_csb_id(t, recipe->guk_id) : try_talkers(t);
+}
+
+static bool try_sighted_rand(trial *t, const mcx_sighting *sighting)
+{
+    const mcx_mikey *message = sighting->message;
+    mcx_recipe *recipe = &t->reading.recipe;
+    mcx_rand borrowed = { g_bytes_new_static(message->rand.data, message->rand.len), sighting->frame,
+                          message };
+
+    recipe->rand = &borrowed;
+    bool opened = try_csb_ids(t);
+    g_bytes_unref(borrowed.octets);
+    recipe->rand =
+        opened ? mcx_store_add_rand(t->request->store, recipe->key, message->rand, sighting->frame, message)
+               : NULL;
+    if (recipe->rand && !recipe->key->frame)
+        recipe->key->frame = sighting->frame;
+    return recipe->rand != NULL;
+}
+
+/* An I_MESSAGE with a hidden recipient and no key parameters does not tell which GMK it holds. */
+static bool try_unplaced_rands(trial *t)
+{
+    const mcx_store *store = t->request->store;
+    const GPtrArray *unplaced = mcx_store_unplaced_rands(store);
+    const mcx_sighting *to_talker = mcx_store_sighting(store, t->reading.recipe.guk_id);
+    bool needed = t->reach.unplaced || t->reading.recipe.key->rands->len == 0;
+    guint tries = !needed ? 0 : t->reach.unplaced ? UNPLACED_TRIES : 1;
+
+    if (needed && to_talker && t->reading.recipe.has_guk_id && try_sighted_rand(t, to_talker))
+        return true;
+    for (guint i = 0; i < MIN(unplaced->len, tries); i++) {
+        if (unplaced->pdata[unplaced->len - 1 - i] != to_talker &&
+            try_sighted_rand(t, unplaced->pdata[unplaced->len - 1 - i]))
+            return true;
+    }
+    return false;
+}
+
+static bool try_master_key(trial *t)
+{
+    mcx_recipe *recipe = &t->reading.recipe;
+    size_t salt_len = recipe->key->master_salt.len;
+
+    if (t->needs & MCX_ONLY_DERIVED || (recipe->layout.suite != MCX_AES_GCM && salt_len != 14))
+        return false;
+    if (t->trailer.mki.len > 0 && !mcx_bytes_equal(t->trailer.mki, mcx_secret_view(&recipe->key->mki)))
+        return false;
+    recipe->rand = NULL;
+    recipe->csb_id = recipe->cs_id = 0;
+    return try_recipe(t);
+}
+
+static bool try_key(trial *t, mcx_key *key)
+{
+    mcx_recipe *recipe = &t->reading.recipe;
+
+    recipe->key = key;
+    if (key->is_master)
+        return try_master_key(t);
+    if (key->kind != MCX_GMK && (t->needs & MCX_ONLY_GMK || recipe->has_guk_id))
+        return false;
+    for (guint i = 0; i < key->rands->len; i++) {
+        recipe->rand = key->rands->pdata[i];
+        if (try_csb_ids(t))
+            return true;
+    }
+    return key->kind == MCX_GMK && try_unplaced_rands(t);
+}
+
+static bool try_newest(trial *t, const GPtrArray *keys, guint count, bool under_own_id)
+{
+    for (guint i = 0; keys && i < MIN(keys->len, count); i++) {
+        mcx_key *key = keys->pdata[keys->len - 1 - i];
+
+        if (under_own_id)
+            t->reading.recipe.key_id = key->id;
+        if ((key->has_id || !under_own_id) && try_key(t, key))
+            return true;
+    }
+    return false;
+}
+
+static bool try_named_keys(trial *t)
+{
+    mcx_store *store = t->request->store;
+    mcx_recipe *recipe = &t->reading.recipe;
+    const GPtrArray *keys = mcx_store_keys_with_id(store, recipe->key_id);
+
+    for (guint i = 0; keys && i < keys->len; i++) {
+        if (try_key(t, keys->pdata[i]))
+            return true;
+    }
+    if (keys || mcx_purpose_of(recipe->key_id) != MCX_GMK ||
+        (recipe->has_guk_id && mcx_purpose_of(recipe->guk_id) != MCX_GMK) || recipe->key_id >> 16 == 0)
+        return false;
+    if (!try_newest(t, mcx_store_keys_without_id(store), t->reach.unplaced ? UNPLACED_TRIES : 2, false))
+        return false;
+    mcx_store_give_id(store, recipe->key, recipe->key_id);
+    return true;
+}
+
+static bool try_keys(trial *t)
+{
+    const mcx_store *store = t->request->store;
+    mcx_recipe *recipe = &t->reading.recipe;
+    uint32_t first = (uint32_t)mcx_uint(mcx_slice(t->trailer.mki, 0, 4));
+    uint32_t second = (uint32_t)mcx_uint(mcx_slice(t->trailer.mki, 4, 4));
+    mcx_mki_form form = choice(t, MCX_STEP_MKI);
+    bool guk_id_first = form == MCX_MKI_REVERSED || form == MCX_MKI_GUK_ID_ALONE;
+    guint blind = t->request->recognised ? (t->reach.unplaced ? BLIND_KEYS : 2) : 0;
+
+    memset(recipe->mki, 0, sizeof recipe->mki);
+    memcpy(recipe->mki, t->trailer.mki.data, t->trailer.mki.len);
+    recipe->has_guk_id = guk_id_first || t->trailer.mki.len == MCX_LONG_MKI_LEN;
+    recipe->key_id = guk_id_first ? second : first;
+    recipe->guk_id = guk_id_first ? first : second;
+    if (form == MCX_MKI_ABSENT)
+        return try_newest(t, mcx_store_keys(store), blind, true);
+    if (form == MCX_MKI_GUK_ID_ALONE)
+        return mcx_purpose_of(first) == MCX_GMK && first >> 16 &&
+               try_newest(t, mcx_store_gmks(store), blind, true);
+    return try_named_keys(t);
+}
+
+static bool try_choices(trial *t, const mcx_choices *choices, reach how_far)
+{
+    const mcx_packet *packet = t->request->packet;
+    mcx_recipe *recipe = &t->reading.recipe;
+    size_t count;
+    const mcx_layout *layouts = mcx_standard_layouts(packet->is_rtcp, &count);
+
+    t->reach = how_far;
+    t->needs = mcx_choices_need(choices);
+    if (t->needs & (packet->is_rtcp ? MCX_ONLY_RTP : MCX_ONLY_RTCP))
+        return false;
+    recipe->choices = *choices;
+    for (size_t i = 0; i < count; i++) {
+        if (layouts[i].suite != MCX_AES_GCM && (t->needs & MCX_ONLY_GCM || !how_far.counter_mode))
+            continue;
+        if (mcx_choices_layout(choices, &layouts[i], &recipe->layout) &&
+            mcx_trailer_split(packet, &recipe->layout, &t->trailer) && try_keys(t))
+            return true;
+    }
+    return false;
+}
+
+/* Keys are tried blind only when the packet names none that is known. */
+static bool is_blind(const mcx_deviation *deviation)
+{
+    return deviation->step == MCX_STEP_MKI && deviation->choice != MCX_MKI_REVERSED;
+}
+
+/* Adds each deviation from first on to the choices in base. */
+static bool try_one_more(trial *t, const mcx_choices *base, size_t first, reach how_far)
+{
+    for (size_t i = first; i < mcx_deviation_count; i++) {
+        const mcx_deviation *added = &mcx_deviations[i];
+        mcx_choices choices = *base;
+
+        if (choices.of[added->step] || (is_blind(added) && t->request->names_known_key))
+            continue;
+        choices.of[added->step] = added->choice;
+        if (try_choices(t, &choices, how_far))
+            return true;
+    }
+    return false;
+}
+
+static bool try_pairs(trial *t, reach how_far)
+{
+    for (size_t i = 0; i < mcx_deviation_count; i++) {
+        mcx_choices first = { { 0 } };
+
+        first.of[mcx_deviations[i].step] = mcx_deviations[i].choice;
+        if (!(is_blind(&mcx_deviations[i]) && t->request->names_known_key) &&
+            try_one_more(t, &first, i + 1, how_far))
+            return true;
+    }
+    return false;
+}
+
+/* Of a sender's habits, those that can show in this kind of packet. */
+static mcx_choices habits_for(const mcx_search_request *request)
+{
+    mcx_choices habits = *request->habits;
+
+    for (size_t i = 0; i < mcx_deviation_count; i++) {
+        const mcx_deviation *deviation = &mcx_deviations[i];
+
+        if (habits.of[deviation->step] == deviation->choice &&
+            deviation->only & (request->packet->is_rtcp ? MCX_ONLY_RTP | MCX_ONLY_GMK : MCX_ONLY_RTCP))
+            habits.of[deviation->step] = 0;
+    }
+    return habits;
+}
+
+static bool try_all(trial *t)
+{
+    static const struct {
+        reach standard, single, pair;
+    } reaches[] = {
+        [MCX_SEARCH_QUICK] = { { MCX_LIKELY_USERS, 4, true, true, true },
+                               { 2, 1, false, false, true },
+                               { 0 } },
+        [MCX_SEARCH_FULL] = { { MCX_LIKELY_USERS, 16, true, true, true },
+                              { 2, 1, false, false, true },
+                              { 1, 1, false, false, false } },
+        [MCX_SEARCH_THOROUGH] = { { MCX_LIKELY_USERS, 256, true, true, true },
+                                  { MCX_LIKELY_USERS, 4, false, true, true },
+                                  { 4, 3, false, false, false } },
+    };
+    const mcx_search_request *request = t->request;
+    const mcx_choices standard = { { 0 } };
+    const mcx_choices habits = request->habits ? habits_for(request) : standard;
+    bool has_habits = memcmp(&habits, &standard, sizeof habits) != 0;
+    reach single = reaches[request->effort].single;
+
+    if (try_choices(t, &standard, reaches[request->effort].standard) ||
+        (has_habits && try_choices(t, &habits, single)))
+        return true;
+    return request->effort != MCX_SEARCH_QUICK &&
+           (try_one_more(t, &standard, 0, single) || try_pairs(t, reaches[request->effort].pair) ||
+            (has_habits && try_one_more(t, &habits, 0, single)));
+}
+
+bool mcx_search(const mcx_search_request *request, mcx_recipe *recipe, uint32_t *counter)
+{
+    trial t;
+
+    memset(&t, 0, sizeof t);
+    t.request = request;
+    t.reading.recipe.is_rtcp = request->packet->is_rtcp;
+    if (!try_all(&t))
+        return false;
+    *recipe = t.reading.recipe;
+    *counter = t.counter;
+    /* An MKI with the GMK-ID twice opens in the standard way, and still has no User Salt. */
+    if (!recipe->is_rtcp && recipe->rand && recipe->key->kind == MCX_GMK && recipe->csb_id == recipe->key_id)
+        recipe->choices.of[MCX_STEP_CSB_ID] = MCX_CSB_GMK_ID;
+    return true;
+}

@@ -1,0 +1,228 @@
+/* Opens the packets of one stream: with its known readings, or by a search.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/srtp/stream.h"
+
+enum {
+    SEQUENCE_SPACE = 1 << 16,
+    CHECKPOINT_DISTANCE = SEQUENCE_SPACE / 8,
+    REMEMBERED_USES = 16,
+    THOROUGH_SEARCHES = 8, /* that found nothing, for one stream */
+};
+
+typedef struct {
+    uint32_t frame;
+    uint64_t position;
+} checkpoint;
+
+void mcx_stream_free(void *data)
+{
+    mcx_stream *stream = data;
+
+    g_clear_pointer(&stream->checkpoints, g_array_unref);
+    g_clear_pointer(&stream->uses, g_ptr_array_unref);
+    g_clear_pointer(&stream->probes, g_ptr_array_unref);
+    g_clear_pointer(&stream->closed_control, g_ptr_array_unref);
+    g_clear_pointer(&stream->history, mcx_history_free);
+    g_free(stream);
+}
+
+/* RFC 3711 3.3.1: the index with this sequence number that is nearest to a known one. */
+static uint64_t nearest_index(uint64_t known, uint16_t sequence)
+{
+    int distance = (int16_t)(uint16_t)(sequence - (uint16_t)known);
+
+    return distance < 0 && known < (uint64_t)-distance ? sequence : known + (uint64_t)(int64_t)distance;
+}
+
+uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequence)
+{
+    if (!stream->position)
+        stream->position = stream->first_position = SEQUENCE_SPACE + sequence;
+
+    checkpoint here = { frame, nearest_index(stream->position, sequence) };
+    uint64_t last =
+        stream->checkpoints
+            ? g_array_index(stream->checkpoints, checkpoint, stream->checkpoints->len - 1).position
+            : stream->first_position;
+    if (here.position >= last + CHECKPOINT_DISTANCE) {
+        if (!stream->checkpoints)
+            stream->checkpoints = g_array_new(FALSE, FALSE, sizeof(checkpoint));
+        g_array_append_val(stream->checkpoints, here);
+    }
+    stream->position = MAX(stream->position, here.position);
+    return here.position;
+}
+
+/* How often the sequence number had wrapped at a packet, counted from 1. */
+static uint32_t wraps_at(const mcx_stream *stream, uint32_t frame, uint16_t sequence)
+{
+    guint low = 0, high = stream->checkpoints ? stream->checkpoints->len : 0;
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+
+        if (g_array_index(stream->checkpoints, checkpoint, middle).frame <= frame)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    uint64_t known =
+        low > 0 ? g_array_index(stream->checkpoints, checkpoint, low - 1).position : stream->first_position;
+    return (uint32_t)(nearest_index(known, sequence) >> 16);
+}
+
+/* From the latest. NULL past the end. */
+static mcx_use *use_at(const mcx_stream *stream, guint age)
+{
+    bool there = stream->uses && age < MIN(stream->uses->len, REMEMBERED_USES);
+
+    return there ? stream->uses->pdata[stream->uses->len - 1 - age] : NULL;
+}
+
+const mcx_use *mcx_stream_fitting_use(const mcx_stream *stream, const mcx_packet *packet)
+{
+    const mcx_use *use;
+    mcx_trailer trailer;
+
+    for (guint age = 0; (use = use_at(stream, age)); age++) {
+        if (mcx_reading_fits(use->reading, packet, &trailer))
+            break;
+    }
+    return use;
+}
+
+static bool open_with(const mcx_use *use, uint32_t roc, unsigned tries, uint8_t *out, mcx_verdict *verdict)
+{
+    if (!mcx_reading_fits(use->reading, &verdict->packet, &verdict->trailer) ||
+        !mcx_reading_open(use->reading, &verdict->packet, &verdict->trailer, tries, &roc, out))
+        return false;
+    verdict->use = use;
+    verdict->counter = roc;
+    verdict->plaintext = (mcx_bytes){ out, verdict->trailer.body.len };
+    return true;
+}
+
+static uint32_t estimated_roc(const mcx_use *use, const mcx_packet *packet)
+{
+    return (uint32_t)(nearest_index(use->highest_index, packet->sequence) >> 16);
+}
+
+bool mcx_stream_open_known(mcx_stream *stream, mcx_verdict *verdict)
+{
+    const mcx_packet *packet = &verdict->packet;
+    mcx_use *use;
+
+    for (guint age = 0; (use = use_at(stream, age)); age++) {
+        if (open_with(use, estimated_roc(use, packet), 1, stream->owner->plaintext, verdict)) {
+            use->highest_index = MAX(use->highest_index, (uint64_t)verdict->counter << 16 | packet->sequence);
+            stream->failures = 0;
+            return true;
+        }
+    }
+    return false;
+}
+
+mcx_knowledge mcx_knowledge_of(const mcx_streams *streams, const mcx_mki_guess *guess)
+{
+    const mcx_waiting *waiting = mcx_store_waiting(streams->store);
+    bool group = guess->found && mcx_purpose_of(guess->key_id) == MCX_GMK;
+    bool needs_talker = group && guess->trailer.mki.len == MCX_SHORT_MKI_LEN;
+
+    if (!guess->found)
+        return (mcx_knowledge){ .key_id = 0 };
+    return (mcx_knowledge){ .key_id = guess->key_id,
+                            .mki = mcx_uint(guess->trailer.mki),
+                            .about_key = mcx_announcements(waiting, guess->key_id),
+                            .about_unplaced = group ? mcx_announcements(waiting, MCX_TOPIC_UNPLACED) : 0,
+                            .users = needs_talker ? mcx_users_count(mcx_store_users(streams->store)) : 0 };
+}
+
+bool mcx_stream_search_now(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
+                           mcx_search_request *request, mcx_verdict *verdict)
+{
+    mcx_streams *streams = stream->owner;
+    const mcx_packet *packet = &verdict->packet;
+    const mcx_use *latest = use_at(stream, 0);
+    uint32_t wraps = wraps_at(stream, origin->frame, packet->sequence), counter;
+    mcx_recipe recipe;
+
+    request->store = streams->store;
+    request->packet = packet;
+    request->service = mcx_flow_service(streams, origin);
+    request->roc = latest ? wraps + latest->roc_offset : MAX(wraps, 1) - 1;
+    request->names_known_key = guess->known && mcx_store_keys_with_id(streams->store, guess->key_id);
+    request->habits = mcx_habits_of(streams, &origin->src);
+    if (!mcx_search(request, &recipe, &counter))
+        return false;
+
+    mcx_use *use = mcx_use_recipe(stream, &recipe, origin);
+    if (!use)
+        return false;
+    use->roc_offset = counter - wraps;
+    use->highest_index =
+        (uint64_t)(uint32_t)((stream->position >> 16) + use->roc_offset) << 16 | (uint16_t)stream->position;
+    return open_with(use, counter, 1, request->scratch, verdict);
+}
+
+/* In full on failures 1, 2, 4, 8... in a row, and when a new fact arrives. */
+static bool search_is_due(mcx_stream *stream, const mcx_knowledge *now, bool known_id,
+                          mcx_search_effort *effort)
+{
+    const mcx_knowledge *before = &stream->searched_with;
+    bool same_id = now->key_id == before->key_id;
+    bool new_key = now->about_key > 0 && (!same_id || now->about_key != before->about_key);
+
+    if (new_key) {
+        stream->failures = 0;
+        stream->users_tried = 0;
+    }
+    stream->failures++;
+    if ((stream->failures & (stream->failures - 1)) == 0) {
+        /* Scattered damage is failure 1 again and again. */
+        bool worn_out = stream->fruitless_searches >= THOROUGH_SEARCHES && !(new_key && same_id);
+
+        *effort = stream->failures > 2 ? MCX_SEARCH_FULL : worn_out ? MCX_SEARCH_QUICK : MCX_SEARCH_THOROUGH;
+        return true;
+    }
+    *effort = MCX_SEARCH_QUICK;
+    return same_id && (now->about_unplaced != before->about_unplaced || now->users != before->users ||
+                       (known_id && now->mki != before->mki));
+}
+
+bool mcx_stream_search(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
+                       bool recognised, mcx_verdict *verdict)
+{
+    mcx_knowledge now = mcx_knowledge_of(stream->owner, guess);
+    mcx_search_request request = { .recognised = recognised, .scratch = stream->owner->plaintext };
+    bool due = search_is_due(stream, &now, guess->known, &request.effort);
+
+    stream->searched_with = now;
+    if (!due || mcx_store_keys(stream->owner->store)->len == 0)
+        return false;
+    if (!recognised && !guess->known)
+        request.effort = MCX_SEARCH_QUICK;
+    request.first_user = stream->users_tried;
+    if (mcx_stream_search_now(stream, origin, guess, &request, verdict)) {
+        stream->failures = 0;
+        stream->users_tried = 0;
+        return true;
+    }
+    stream->fruitless_searches += request.effort == MCX_SEARCH_THOROUGH;
+    /* The first packet may have been damaged, so users count as tried only after the second. */
+    stream->users_tried =
+        stream->failures >= 2 || stream->fruitless_searches >= THOROUGH_SEARCHES ? now.users : 0;
+    return false;
+}
+
+bool mcx_stream_open_earlier(const mcx_stream *stream, uint32_t frame, uint8_t *out, mcx_verdict *verdict)
+{
+    uint32_t wraps = wraps_at(stream, frame, verdict->packet.sequence);
+    const mcx_use *use;
+
+    /* Damaged sequence numbers may have put the count of wraps out by one. */
+    for (guint age = 0; (use = use_at(stream, age)); age++) {
+        if (open_with(use, wraps + use->roc_offset - 1, 3, out, verdict))
+            return true;
+    }
+    return false;
+}

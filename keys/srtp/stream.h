@@ -1,0 +1,123 @@
+/* One stream: a flow, an SSRC, and RTP or RTCP. Private to keys/srtp.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_KEYS_SRTP_STREAM_H
+#define MCX_KEYS_SRTP_STREAM_H
+
+#include "keys/srtp/search.h"
+#include "keys/srtp/shape.h"
+#include "keys/srtp/streams.h"
+
+enum {
+    MCX_TAIL_LEN = 28 /* the longest trailer */
+};
+
+/* Two endpoints, in both directions. */
+typedef struct {
+    mcx_endpoint ends[2]; /* first, as they are the key of the table */
+    uint32_t recognised_frame;
+    unsigned stream_count;
+    uint32_t shape_id; /* the key ID that the latest packets seem to end with */
+    unsigned shape_run;
+    uint64_t shape_tag;
+    struct {
+        const mcx_reading *reading;
+        uint32_t ssrc;
+    } private_call[2];
+} mcx_flow;
+
+typedef struct {
+    mcx_endpoint src, dst;
+    uint32_t ssrc, is_rtcp;
+} mcx_stream_id;
+
+/* How much was known of a key ID at the last search. */
+typedef struct {
+    uint32_t key_id;
+    uint64_t mki;
+    unsigned about_key, about_unplaced;
+    size_t users;
+} mcx_knowledge;
+
+typedef struct {
+    mcx_stream_id id; /* first, as it is the key of the table */
+    mcx_streams *owner;
+    mcx_flow *flow;
+    uint32_t first_frame, packets;
+    uint8_t tail[MCX_TAIL_LEN];
+    bool known_id_last, was_protected, sends_roc, is_relaying;
+
+    /* The sequence number with a count of its wraps, from 1. It trusts packets that did not verify. */
+    uint64_t position, first_position;
+    GArray *checkpoints;
+
+    GPtrArray *uses; /* latest last; or NULL */
+    uint32_t failures, fruitless_searches;
+    size_t users_tried;
+    mcx_knowledge searched_with;
+    GPtrArray *probes, *closed_control; /* kept for a late key; both NULL until there is one */
+    mcx_history *history;
+} mcx_stream;
+
+struct mcx_streams {
+    mcx_store *store;
+    const mcx_setups *setups;
+    mcx_late_control_fn late_control;
+    GHashTable *flows, *streams, *readings, *nonces, *habits;
+    GPtrArray *uses, *with_samples;
+    struct mcx_records *records;
+    struct mcx_relay_entry *recently_closed;
+    size_t sample_octets;
+    uint8_t *plaintext;
+};
+
+/* Opening, in stream.c. Each fills verdict->use, counter, trailer and plaintext on success. */
+
+void mcx_stream_free(void *stream);
+
+/* Moves the position on, and returns that of this packet. First pass only. */
+uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequence);
+
+bool mcx_stream_open_known(mcx_stream *stream, mcx_verdict *verdict);
+
+/* Counts a failure, and searches if one is due. */
+bool mcx_stream_search(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
+                       bool recognised, mcx_verdict *verdict);
+
+/* request has its effort, recognised, first_user and scratch set. */
+bool mcx_stream_search_now(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
+                           mcx_search_request *request, mcx_verdict *verdict);
+
+/* With the known readings, for a packet of an earlier frame. Changes nothing. */
+bool mcx_stream_open_earlier(const mcx_stream *stream, uint32_t frame, uint8_t *out, mcx_verdict *verdict);
+
+mcx_knowledge mcx_knowledge_of(const mcx_streams *streams, const mcx_mki_guess *guess);
+
+/* The latest use whose MKI the packet has, or NULL. */
+const mcx_use *mcx_stream_fitting_use(const mcx_stream *stream, const mcx_packet *packet);
+
+/* Late keys, in late.c. */
+
+/* For a packet that stayed closed on the first pass. */
+bool mcx_stream_open_late(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
+                          mcx_verdict *verdict);
+
+/* Keeps a closed packet for a later key: a few of each MKI, and all that may be control messages. */
+void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_packet *packet,
+                     const mcx_mki_guess *guess);
+
+/* Tries the kept packets again if something new is known. */
+void mcx_stream_catch_up(void *stream);
+
+/* In uses.c: the stream's use of a recipe that verified, made if it is new. NULL if libgcrypt fails. */
+mcx_use *mcx_use_recipe(mcx_stream *stream, const mcx_recipe *recipe, const mcx_origin *origin);
+void mcx_use_name_talker(mcx_streams *streams, mcx_use *use);
+void mcx_uses_start(mcx_streams *streams);
+void mcx_uses_clear(mcx_streams *streams);
+
+/* The deviations that this host showed last, or NULL. */
+const mcx_choices *mcx_habits_of(const mcx_streams *streams, const mcx_endpoint *sender);
+
+/* In recognise.c: the service that signalling gives to the flow. */
+mcx_service mcx_flow_service(const mcx_streams *streams, const mcx_origin *origin);
+
+#endif

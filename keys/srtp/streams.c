@@ -1,0 +1,373 @@
+/* The verdict on a datagram: settled on the first pass, and looked up on later ones.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/srtp/streams.h"
+
+#include "keys/control/names.h"
+#include "keys/srtp/recognise.h"
+#include "keys/srtp/records.h"
+
+enum {
+    /* Other protocols may start like RTP, and would then have a new SSRC in each packet. */
+    MAX_STREAMS_OF_FOREIGN_FLOW = 32,
+    CLOSELY_WATCHED_PACKETS = 4,
+    RELAY_ENTRIES = 4096,
+    CLEAR_RTCP_SLOTS = 64,
+};
+
+struct mcx_relay_entry {
+    uint64_t fingerprint;
+    const mcx_stream *stream;
+};
+
+static guint stream_hash(gconstpointer id)
+{
+    return (guint)mcx_fingerprint((mcx_bytes){ id, sizeof(mcx_stream_id) });
+}
+
+static gboolean stream_equal(gconstpointer a, gconstpointer b)
+{
+    return memcmp(a, b, sizeof(mcx_stream_id)) == 0;
+}
+
+static guint flow_hash(gconstpointer ends)
+{
+    return (guint)mcx_fingerprint((mcx_bytes){ ends, 2 * sizeof(mcx_endpoint) });
+}
+
+static gboolean flow_equal(gconstpointer a, gconstpointer b)
+{
+    return memcmp(a, b, 2 * sizeof(mcx_endpoint)) == 0;
+}
+
+mcx_streams *mcx_streams_new(mcx_store *store, const mcx_setups *setups, mcx_late_control_fn late_control)
+{
+    mcx_streams *streams = g_new0(mcx_streams, 1);
+
+    streams->store = store;
+    streams->setups = setups;
+    streams->late_control = late_control;
+    streams->flows = g_hash_table_new_full(flow_hash, flow_equal, g_free, NULL);
+    streams->streams = g_hash_table_new_full(stream_hash, stream_equal, mcx_stream_free, NULL);
+    streams->with_samples = g_ptr_array_new();
+    streams->records = mcx_records_new();
+    streams->recently_closed = g_new0(struct mcx_relay_entry, RELAY_ENTRIES);
+    streams->plaintext = g_malloc(UINT16_MAX);
+    mcx_uses_start(streams);
+    return streams;
+}
+
+void mcx_streams_free(mcx_streams *streams)
+{
+    mcx_uses_clear(streams);
+    mcx_wipe(streams->plaintext, UINT16_MAX);
+    g_free(streams->plaintext);
+    g_free(streams->recently_closed);
+    mcx_records_free(streams->records);
+    g_ptr_array_unref(streams->with_samples);
+    g_hash_table_unref(streams->streams);
+    g_hash_table_unref(streams->flows);
+    g_free(streams);
+}
+
+static mcx_flow *find_flow(mcx_streams *streams, const mcx_origin *origin, bool create)
+{
+    bool in_order = memcmp(&origin->src, &origin->dst, sizeof origin->src) < 0;
+    mcx_flow wanted = { .ends = { in_order ? origin->src : origin->dst,
+                                  in_order ? origin->dst : origin->src } };
+    mcx_flow *flow = g_hash_table_lookup(streams->flows, &wanted);
+
+    if (!flow && create) {
+        flow = g_memdup2(&wanted, sizeof wanted);
+        g_hash_table_add(streams->flows, flow);
+    }
+    return flow;
+}
+
+static mcx_stream_id stream_id_of(const mcx_origin *origin, const mcx_packet *packet)
+{
+    return (mcx_stream_id){ origin->src, origin->dst, packet->ssrc, packet->is_rtcp };
+}
+
+static bool has_control_name(const mcx_packet *packet)
+{
+    return packet->is_rtcp && (mcx_starts_with_control(packet->octets) || mcx_holds_control(packet->octets));
+}
+
+/* NULL for one stream too many on a flow that shows no sign of being ours. */
+static mcx_stream *new_stream(mcx_streams *streams, const mcx_origin *origin, mcx_verdict *verdict)
+{
+    const mcx_packet *packet = &verdict->packet;
+    mcx_flow *flow = find_flow(streams, origin, true);
+
+    if (flow->stream_count >= MAX_STREAMS_OF_FOREIGN_FLOW &&
+        !mcx_flow_is_ours(streams, flow, origin, verdict) &&
+        !mcx_ends_with_known_id(streams->store, packet) && !has_control_name(packet))
+        return NULL;
+
+    mcx_stream *stream = g_new0(mcx_stream, 1);
+    stream->id = stream_id_of(origin, packet);
+    stream->owner = streams;
+    stream->flow = flow;
+    stream->first_frame = origin->frame;
+    flow->stream_count++;
+    g_hash_table_add(streams->streams, stream);
+    return stream;
+}
+
+static void finish_opened(mcx_streams *streams, const mcx_stream *stream, mcx_verdict *verdict)
+{
+    mcx_use_name_talker(streams, streams->uses->pdata[verdict->use->number - 1]);
+    mcx_verdict_name_key(verdict, verdict->use);
+    verdict->status = MCX_OPENED;
+    verdict->has_trailer = true;
+    verdict->stream_sends_roc = stream->sends_roc;
+}
+
+static void finish_clear(mcx_verdict *verdict)
+{
+    verdict->status = MCX_CLEAR;
+    verdict->plaintext = verdict->packet.octets;
+}
+
+static void apply_record(const mcx_record *record, mcx_verdict *verdict)
+{
+    verdict->copy = record->copy;
+    verdict->relayed = record->relayed;
+    verdict->replay = record->sent_again && verdict->status == MCX_OPENED;
+    verdict->nonce_reused = record->nonce_reused;
+}
+
+/* Where a packet goes in its stream's history. Plain RTCP has no index, so its content stands in. */
+static uint64_t history_index(const mcx_verdict *verdict, uint64_t position)
+{
+    const mcx_packet *packet = &verdict->packet;
+
+    if (!packet->is_rtcp)
+        return position;
+    if (verdict->has_trailer)
+        return CLEAR_RTCP_SLOTS + (uint64_t)mcx_trailer_counter(packet, &verdict->trailer, 0);
+    return mcx_fingerprint(packet->octets) % CLEAR_RTCP_SLOTS;
+}
+
+/* Without a key, only the octets tell that another flow had this packet a moment ago. */
+static bool closed_packet_is_relayed(mcx_streams *streams, const mcx_stream *stream, mcx_bytes octets)
+{
+    uint64_t fingerprint = mcx_fingerprint(octets);
+    struct mcx_relay_entry *entry = &streams->recently_closed[fingerprint % RELAY_ENTRIES];
+
+    if (entry->fingerprint != fingerprint)
+        *entry = (struct mcx_relay_entry){ fingerprint, stream };
+    return entry->stream != stream;
+}
+
+static void note_nonce(mcx_stream *stream, const mcx_verdict *verdict, mcx_record *record)
+{
+    const mcx_packet *packet = &verdict->packet;
+    uint64_t index = packet->is_rtcp ? verdict->counter : (uint64_t)verdict->counter << 16 | packet->sequence;
+    mcx_nonce_use nonce = mcx_nonces_note(verdict->use->nonces, index, verdict->trailer.tag);
+
+    if (!record->sent_again) {
+        /* A replay may be too old for the stream's own history. */
+        record->sent_again =
+            nonce == MCX_NONCE_SAME_PACKET && verdict->use->first_with_nonces && !stream->is_relaying;
+        stream->is_relaying = nonce == MCX_NONCE_SAME_PACKET && !record->sent_again;
+    }
+    record->relayed = stream->is_relaying;
+    record->nonce_reused = nonce == MCX_NONCE_REUSED;
+}
+
+static mcx_record make_record(mcx_stream *stream, const mcx_datagram *datagram, uint64_t position,
+                              const mcx_verdict *verdict)
+{
+    bool opened = verdict->status == MCX_OPENED;
+    mcx_record record = { .use = opened ? verdict->use->number : 0,
+                          .counter = verdict->counter,
+                          .clear = verdict->status == MCX_CLEAR };
+
+    if (!stream->history)
+        stream->history = mcx_history_new();
+    mcx_seen seen = mcx_history_note(stream->history, history_index(verdict, position), datagram->payload,
+                                     datagram->origin.time_us, datagram->path, opened);
+    record.copy = seen == MCX_SEEN_COPY;
+    record.sent_again = seen == MCX_SEEN_AGAIN;
+    if (opened && !record.copy)
+        note_nonce(stream, verdict, &record);
+    else if (!record.copy && !(record.clear && verdict->packet.is_rtcp))
+        record.relayed = closed_packet_is_relayed(stream->owner, stream, datagram->payload);
+    return record;
+}
+
+/* A key ID that we know counts in a stream's first packet, or in two running. */
+static bool recognise_closed(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
+                             bool repeats)
+{
+    bool by_shape = mcx_shape_convinces(stream->owner, stream->flow, origin, guess);
+    bool known = guess->known && mcx_is_varied(guess->key_id);
+    bool by_id = known && (stream->packets == 1 || (stream->known_id_last && repeats));
+
+    stream->known_id_last = known;
+    return by_id || by_shape;
+}
+
+/* For a packet that the stream's known readings do not open. Sets the status if it returns true. */
+static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mcx_mki_guess *guess,
+                    mcx_verdict *verdict)
+{
+    mcx_streams *streams = stream->owner;
+    const mcx_packet *packet = &verdict->packet;
+    bool repeats = mcx_tail_repeats(stream, packet), named = has_control_name(packet);
+
+    if (!*ours && !named && !repeats && stream->packets > CLOSELY_WATCHED_PACKETS)
+        return false;
+    mcx_guess_mki(streams->store, packet, guess);
+    bool clear_rtcp = packet->is_rtcp && mcx_is_clear_rtcp(packet, guess);
+    *ours = (!clear_rtcp && recognise_closed(stream, origin, guess, repeats)) || *ours || named;
+
+    bool protected = !clear_rtcp && (!*ours || mcx_is_protected(stream, guess, verdict));
+    bool worth_search =
+        *ours ? !clear_rtcp && (protected || !mcx_payload_looks_plain(packet))
+              : !clear_rtcp &&
+                    (guess->known || (guess->found && mcx_store_keys_without_id(streams->store)->len));
+    if (worth_search && mcx_stream_search(stream, origin, guess, *ours, verdict)) {
+        *ours = true;
+        finish_opened(streams, stream, verdict);
+    } else if (protected) {
+        mcx_explain_closed(streams->store, stream, guess, verdict);
+    } else {
+        finish_clear(verdict);
+    }
+    /* A packet that a late key may yet claim is recorded too. */
+    return *ours || (protected && guess->found && (packet->is_rtcp || stream->flow->shape_run >= 2));
+}
+
+static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
+                        mcx_verdict *verdict)
+{
+    const mcx_origin *origin = &datagram->origin;
+    const mcx_packet *packet = &verdict->packet;
+    uint64_t position = packet->is_rtcp ? 0 : mcx_stream_advance(stream, origin->frame, packet->sequence);
+    bool was_ours = mcx_flow_is_ours(streams, stream->flow, origin, verdict), ours = was_ours;
+    mcx_mki_guess guess = { .found = false };
+
+    stream->packets++;
+    if (datagram->cut) {
+        verdict->status = MCX_CUT;
+        ours = ours || has_control_name(packet);
+        if (!ours)
+            return false;
+    } else if (mcx_stream_open_known(stream, verdict)) {
+        ours = true;
+        finish_opened(streams, stream, verdict);
+    } else if (!examine(stream, origin, &ours, &guess, verdict)) {
+        return false;
+    }
+
+    mcx_record record = make_record(stream, datagram, position, verdict);
+    bool closed = verdict->status != MCX_OPENED && verdict->status != MCX_CLEAR && verdict->status != MCX_CUT;
+    record.claimed = ours;
+    mcx_records_add(streams->records, origin->frame, packet->octets, record);
+    apply_record(&record, verdict);
+    if (closed && !record.copy && !record.sent_again)
+        mcx_stream_keep(stream, origin, packet, &guess);
+    if (closed && verdict->key && !record.copy)
+        ((mcx_key *)verdict->key)->failures++;
+    if (ours && (!was_ours || !stream->flow->recognised_frame))
+        stream->flow->recognised_frame = origin->frame;
+    stream->was_protected =
+        stream->was_protected || verdict->status == MCX_OPENED || (ours && closed && guess.found);
+    return ours;
+}
+
+static bool reopen(mcx_streams *streams, const mcx_record *record, mcx_verdict *verdict)
+{
+    const mcx_use *use = streams->uses->pdata[record->use - 1];
+
+    verdict->use = use;
+    verdict->counter = record->counter;
+    if (!mcx_reading_fits(use->reading, &verdict->packet, &verdict->trailer) ||
+        !mcx_reading_open(use->reading, &verdict->packet, &verdict->trailer, 1, &verdict->counter,
+                          streams->plaintext))
+        return false;
+    verdict->plaintext = (mcx_bytes){ streams->plaintext, verdict->trailer.body.len };
+    return true;
+}
+
+/* Later packets may have shown that a flow is ours, or that what passed for plain media has an MKI. */
+static bool has_mki_of_flow(const mcx_stream *stream, const mcx_mki_guess *guess)
+{
+    return guess->found && stream->flow->recognised_frame &&
+           (guess->known || (guess->key_id == stream->flow->shape_id && stream->flow->shape_run >= 2));
+}
+
+static bool judge_closed_again(mcx_stream *stream, const mcx_origin *origin, const mcx_record *record,
+                               mcx_verdict *verdict)
+{
+    mcx_streams *streams = stream->owner;
+    bool claimed = record && record->claimed;
+    mcx_mki_guess guess;
+
+    if (!claimed && !stream->flow->recognised_frame && stream->packets > 1)
+        return false;
+    mcx_guess_mki(streams->store, &verdict->packet, &guess);
+    if (mcx_stream_open_late(stream, origin, &guess, verdict))
+        finish_opened(streams, stream, verdict);
+    else if (claimed && record->clear && (verdict->packet.is_rtcp || !has_mki_of_flow(stream, &guess)))
+        finish_clear(verdict);
+    else if (claimed || has_mki_of_flow(stream, &guess))
+        mcx_explain_closed(streams->store, stream, &guess, verdict);
+    else
+        return false;
+    return true;
+}
+
+static bool judge_again(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
+                        const mcx_record *record, mcx_verdict *verdict)
+{
+    bool claimed = true;
+
+    mcx_flow_is_ours(streams, stream->flow, &datagram->origin, verdict);
+    if (datagram->cut) {
+        verdict->status = MCX_CUT;
+        claimed = record || stream->flow->recognised_frame;
+    } else if (record && record->use && reopen(streams, record, verdict)) {
+        finish_opened(streams, stream, verdict);
+    } else {
+        verdict->use = NULL;
+        mcx_stream_catch_up(stream); /* a live capture shows frames again before its first pass ends */
+        claimed = judge_closed_again(stream, &datagram->origin, record, verdict);
+    }
+    if (record)
+        apply_record(record, verdict);
+    return claimed;
+}
+
+bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_verdict *verdict)
+{
+    mcx_packet packet;
+
+    if (datagram->payload.len > UINT16_MAX || !mcx_packet_parse(datagram->payload, datagram->cut, &packet))
+        return false;
+    *verdict = (mcx_verdict){ .packet = packet };
+
+    mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
+    mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
+    const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
+    if (!datagram->first_pass || record)
+        return stream && judge_again(streams, stream, datagram, record, verdict);
+    stream = stream ? stream : new_stream(streams, &datagram->origin, verdict);
+    return stream && judge_first(streams, stream, datagram, verdict);
+}
+
+void mcx_streams_settle(mcx_streams *streams)
+{
+    mcx_waiting *waiting = mcx_store_waiting(streams->store);
+    guint uses_before;
+
+    /* A control message that opens may name the talker or the key of a stream that was passed already. */
+    do {
+        uses_before = streams->uses->len;
+        mcx_waiting_run(waiting);
+        for (guint i = 0; i < streams->with_samples->len; i++)
+            mcx_stream_catch_up(streams->with_samples->pdata[i]);
+    } while (streams->uses->len > uses_before);
+}
