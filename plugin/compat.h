@@ -8,8 +8,61 @@
 
 #include <epan/packet.h>
 
+#include <epan/dissectors/packet-rtp.h>
+
 #define MCX_WIRESHARK_SINCE(major, minor) \
     (WIRESHARK_VERSION_MAJOR * 100 + WIRESHARK_VERSION_MINOR >= (major)*100 + (minor))
+
+#if MCX_WIRESHARK_SINCE(4, 2)
+#include <epan/dissectors/packet-media-type.h>
+
+typedef media_content_info_t ws_media_info;
+typedef struct _rtp_packet_info ws_rtp_packet_info;
+
+#define WS_AMR_FOLLOWS_SDP true
+
+static inline void ws_depend_on(packet_info *pinfo, uint32_t frame)
+{
+    mark_frame_as_depended_upon(pinfo->fd, frame);
+}
+
+/* These releases follow a chain of dependencies themselves. */
+static inline GSList *ws_dependencies_to_pass_on(const packet_info *pinfo G_GNUC_UNUSED)
+{
+    return NULL;
+}
+
+static inline void ws_add_rtp_format(rtp_dyn_payload_t *formats, unsigned type, const char *name, int rate,
+                                     bool octet_aligned)
+{
+    rtp_dyn_payload_insert(formats, type, name, rate, 1);
+    if (octet_aligned)
+        rtp_dyn_payload_add_fmtp(formats, type, "octet-align", "1");
+}
+#else
+#include <epan/dissectors/packet-http.h>
+
+typedef http_message_info_t ws_media_info;
+typedef struct _rtp_conversation_info ws_rtp_packet_info;
+
+#define WS_AMR_FOLLOWS_SDP false
+
+static inline void ws_depend_on(packet_info *pinfo, uint32_t frame)
+{
+    mark_frame_as_depended_upon(pinfo, frame);
+}
+
+static inline GSList *ws_dependencies_to_pass_on(const packet_info *pinfo)
+{
+    return pinfo->dependent_frames;
+}
+
+static inline void ws_add_rtp_format(rtp_dyn_payload_t *formats, unsigned type, const char *name, int rate,
+                                     bool octet_aligned G_GNUC_UNUSED)
+{
+    rtp_dyn_payload_insert(formats, type, name, rate);
+}
+#endif
 
 /* The type of preferences and of what callbacks return. */
 #if MCX_WIRESHARK_SINCE(4, 4)
@@ -17,5 +70,16 @@ typedef bool ws_bool;
 #else
 typedef gboolean ws_bool;
 #endif
+
+/* Calls the dissector in a table without adding a layer to the frame. */
+static inline int ws_call_without_layer(dissector_table_t table, uint32_t key, tvbuff_t *tvb,
+                                        packet_info *pinfo, proto_tree *tree, void *data)
+{
+#if MCX_WIRESHARK_SINCE(4, 6)
+    return dissector_try_uint_with_data(table, key, tvb, pinfo, tree, false, data);
+#else
+    return dissector_try_uint_new(table, key, tvb, pinfo, tree, false, data);
+#endif
+}
 
 #endif

@@ -5,6 +5,17 @@
 
 #include "plugin/mcx.h"
 
+#include "keys/sip/sdp.h"
+
+void mcx_install_handover(void);
+
+typedef struct {
+    const mcx_rtp_format *format; /* from our own reading of the SDP, which holds behind NAT too; or NULL */
+    bool encrypted;               /* the payload is ciphertext */
+    bool uncounted;               /* keep it out of RTP Streams and the player */
+} mcx_rtp_options;
+
+void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options);
 void mcx_hand_over_rtcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
 
 #endif

@@ -20,11 +20,20 @@ mcx_store *mcx_capture_store(void);
 /* Frame, time, and the addresses and ports of the innermost layer so far. */
 mcx_origin mcx_origin_of(const packet_info *pinfo);
 
+/* Since the Unix epoch. */
+int64_t mcx_time_of(const packet_info *pinfo);
+
+/* Stands for the interface, link and depth of tunnelling that the frame came by. */
+uint32_t mcx_path_of(const packet_info *pinfo);
+
 /* The captured octets of tvb. */
 mcx_bytes mcx_tvb_bytes(tvbuff_t *tvb);
 
 /* Gives octets a tab of their own in the bytes pane. The copy lives as long as the packet. */
 tvbuff_t *mcx_add_source(tvbuff_t *parent, packet_info *pinfo, mcx_bytes octets, const char *title);
+
+/* Returns data, and frees it with the packet, so that an exception leaks nothing. */
+void *mcx_free_with_packet(packet_info *pinfo, void *data, GDestroyNotify destroy);
 
 /* Makes the filter "mcx" match this frame. For dissectors that show themselves under another protocol. */
 void mcx_mark_frame(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
@@ -32,10 +41,19 @@ void mcx_mark_frame(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
 /* Makes an export of this frame include an earlier or later one. Frame 0 is ignored. */
 void mcx_depend_on(packet_info *pinfo, uint32_t frame);
 
+/* First pass, at the end of a frame of signalling: whatever depends on it will depend on what it does. */
+void mcx_remember_dependencies(const packet_info *pinfo);
+
+/* Tells mcx_raise about the packet in this frame. */
+void mcx_describe_packet(packet_info *pinfo, bool is_copy, const char *talker);
+
 /* Raises a finding on item: expert info, the field mcx.finding, and the tap. Call it on every pass, with or
  * without a tree. The text says what happened here, and holds no secret. On a frame that is a copy of an
  * earlier one it does nothing. */
 void mcx_raise(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
+
+/* For the checks in keys/: raises their findings on item. Lives as long as the packet. */
+const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item);
 
 #endif

@@ -1,0 +1,14 @@
+/* SIP messages as events of the call tracker, those without a body too.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_DIALOGS_H
+#define MCX_PLUGIN_DIALOGS_H
+
+#include "plugin/learn.h"
+
+void mcx_install_dialog_hook(void);
+
+/* The SIP message whose body is being dissected, with its headers; without them if no SIP message is.
+ * The tracker gets it at the end of the frame. Lives as long as the packet. */
+mcx_sip_message *mcx_current_sip_message(packet_info *pinfo);
+
+#endif

@@ -1,0 +1,120 @@
+/* Findings as expert info, as the field mcx.finding, and on a tap.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/fields.h"
+#include "plugin/frame_data.h"
+#include "plugin/packet-mcx.h"
+#include "plugin/taps.h"
+
+#include <epan/expert.h>
+#include <epan/tap.h>
+
+#define LEVEL_NOTE PI_NOTE
+#define LEVEL_WARNING PI_WARN
+#define LEVEL_ERROR PI_ERROR
+
+typedef struct {
+    bool is_copy;
+    const char *talker;
+} packet_description;
+
+typedef struct {
+    mcx_finding_sink sink;
+    packet_info *pinfo;
+    proto_item *item;
+} raising_sink;
+
+#define FIELDS(X) \
+    X(finding, "Finding", "finding", FT_STRING, BASE_NONE, NULL, 0) \
+    X(clause, "Rests on", "finding.clause", FT_STRING, BASE_NONE, NULL, 0) \
+    X(advice, "What to do", "finding.advice", FT_STRING, BASE_NONE, NULL, 0)
+
+FIELDS(MCX_DECLARE_HF)
+static expert_field experts[MCX_FINDING_COUNT];
+static int ett_finding = -1;
+static int finding_tap, body_tap;
+
+void mcx_describe_packet(packet_info *pinfo, bool is_copy, const char *talker)
+{
+    packet_description description = { is_copy, talker };
+
+    p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_PACKET,
+                     wmem_memdup(pinfo->pool, &description, sizeof description));
+}
+
+static void add_fields(proto_item *item, const mcx_finding_info *info)
+{
+    proto_tree *parent = proto_item_get_subtree(item);
+    proto_item *finding = mcx_add_string(parent ? parent : item, hf_finding, NULL, info->id);
+    proto_tree *tree = proto_item_add_subtree(finding, ett_finding);
+
+    mcx_add_string(tree, hf_clause, NULL, info->clause);
+    mcx_add_string(tree, hf_advice, NULL, info->advice);
+}
+
+static void raise_text(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *text)
+{
+    const packet_description *packet = p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_PACKET);
+
+    if (packet && packet->is_copy)
+        return;
+    expert_add_info_format(pinfo, item, &experts[finding], "%s", text);
+    if (item)
+        add_fields(item, &mcx_findings[finding]);
+    if (have_tap_listener(finding_tap)) {
+        mcx_finding_tap tapped = { finding, wmem_strdup(pinfo->pool, text), mcx_origin_of(pinfo),
+                                   packet ? packet->talker : NULL };
+
+        tap_queue_packet(finding_tap, pinfo, wmem_memdup(pinfo->pool, &tapped, sizeof tapped));
+    }
+}
+
+void mcx_raise(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    const char *text = wmem_strdup_vprintf(pinfo->pool, format, arguments);
+    va_end(arguments);
+    raise_text(pinfo, item, finding, text);
+}
+
+static void raise_reported(void *context, mcx_finding finding, const char *text)
+{
+    const raising_sink *sink = context;
+
+    raise_text(sink->pinfo, sink->item, finding, text);
+}
+
+const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item)
+{
+    raising_sink *sink = wmem_new(pinfo->pool, raising_sink);
+
+    *sink = (raising_sink){ { raise_reported, sink }, pinfo, item };
+    return &sink->sink;
+}
+
+void mcx_tap_body(packet_info *pinfo, const mcx_body_tap *body)
+{
+    if (have_tap_listener(body_tap))
+        tap_queue_packet(body_tap, pinfo, wmem_memdup(pinfo->pool, body, sizeof *body));
+}
+
+void mcx_register_findings(void)
+{
+    static ei_register_info expert_info[] = {
+#define MCX_FINDING(name, id, severity, group, clause, meaning, advice) \
+    { &experts[MCX_##name], { "mcx.finding." id, PI_##group, LEVEL_##severity, meaning, EXPFILL } },
+#include "keys/findings.def"
+#undef MCX_FINDING
+    };
+    static hf_register_info fields[] = { FIELDS(MCX_DEFINE_HF) };
+    static int *subtrees[] = { &ett_finding };
+
+    for (size_t i = 0; i < MCX_FINDING_COUNT; i++)
+        experts[i] = (expert_field)EI_INIT;
+    proto_register_field_array(proto_mcx, fields, G_N_ELEMENTS(fields));
+    proto_register_subtree_array(subtrees, G_N_ELEMENTS(subtrees));
+    expert_register_field_array(expert_register_protocol(proto_mcx), expert_info, G_N_ELEMENTS(expert_info));
+    finding_tap = register_tap(MCX_TAP_FINDING);
+    body_tap = register_tap(MCX_TAP_BODY);
+}

@@ -1,0 +1,121 @@
+/* Calls the stock RTP and RTCP dissectors.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/handover.h"
+
+#include "plugin/capture.h"
+
+#include <epan/conversation.h>
+#include <epan/dissectors/packet-rtcp.h>
+#include <epan/exceptions.h>
+#include <epan/proto_data.h>
+
+static dissector_handle_t rtp_handle, rtcp_handle;
+static dissector_table_t rtp_table;
+static int proto_rtp, proto_rtcp;
+
+/* RTP keeps packets that an ICMP error quotes away from its tap. */
+static void call_rtp_quietly(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, bool shown)
+{
+    bool was_in_error = pinfo->flags.in_error_pkt, was_writable = col_get_writable(pinfo->cinfo, -1);
+
+    pinfo->flags.in_error_pkt = true;
+    col_set_writable(pinfo->cinfo, -1, was_writable && shown);
+    TRY
+    {
+        if (shown)
+            call_dissector(rtp_handle, tvb, pinfo, tree);
+        else
+            ws_call_without_layer(rtp_table, 0, tvb, pinfo, NULL, NULL);
+    }
+    FINALLY
+    {
+        pinfo->flags.in_error_pkt = was_in_error;
+        col_set_writable(pinfo->cinfo, -1, was_writable);
+    }
+    ENDTRY;
+}
+
+static ws_rtp_packet_info *find_rtp_record(packet_info *pinfo)
+{
+    return p_get_proto_data(wmem_file_scope(), pinfo, proto_rtp, 0);
+}
+
+/* RTP makes its record of a frame when it first sees it, so it is shown the bare header. The first packet of
+ * a flow without SDP takes two calls. */
+static ws_rtp_packet_info *rtp_record(tvbuff_t *tvb, packet_info *pinfo)
+{
+    ws_rtp_packet_info *record = find_rtp_record(pinfo);
+
+    if (record || tvb_captured_length(tvb) < MCX_RTP_HEADER_LEN)
+        return record;
+    uint8_t *header = tvb_memdup(pinfo->pool, tvb, 0, MCX_RTP_HEADER_LEN);
+    header[0] = 0x80;
+    tvbuff_t *bare = tvb_new_child_real_data(tvb, header, MCX_RTP_HEADER_LEN, MCX_RTP_HEADER_LEN);
+    for (int call = 0; call < 2 && !record; call++) {
+        call_rtp_quietly(bare, pinfo, NULL, false);
+        record = find_rtp_record(pinfo);
+    }
+    return record;
+}
+
+static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
+{
+    rtp_dyn_payload_t *types = g_hash_table_lookup(mcx_open_capture->rtp_formats, format);
+
+    if (!types) {
+        types = rtp_dyn_payload_new();
+        ws_add_rtp_format(types, format->payload_type, format->encoding, (int)format->clock_rate,
+                          format->octet_aligned);
+        g_hash_table_insert(mcx_open_capture->rtp_formats, (void *)format, types);
+    }
+    return types;
+}
+
+void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options)
+{
+    /* The trailer is shown already, and is not in tvb. */
+    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
+                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
+    ws_rtp_packet_info *record = rtp_record(tvb, pinfo);
+
+    if (record) {
+        record->srtp_info = options.encrypted ? &ciphertext : NULL;
+        if (options.format)
+            record->rtp_dyn_payload = payload_types_for(options.format);
+    }
+    if (options.uncounted)
+        call_rtp_quietly(tvb, pinfo, tree, true);
+    else
+        call_dissector(rtp_handle, tvb, pinfo, tree);
+}
+
+void mcx_hand_over_rtcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+{
+    conversation_t *conversation =
+        find_conversation(pinfo->num, &pinfo->net_src, &pinfo->net_dst, CONVERSATION_UDP, pinfo->srcport,
+                          pinfo->destport, NO_ADDR_B);
+    struct _rtcp_conversation_info *volatile info =
+        conversation ? conversation_get_proto_data(conversation, proto_rtcp) : NULL;
+    struct srtp_info *volatile announced = info ? g_steal_pointer(&info->srtcp_info) : NULL;
+
+    TRY
+    {
+        call_dissector(rtcp_handle, tvb, pinfo, tree);
+    }
+    FINALLY
+    {
+        if (info)
+            info->srtcp_info = announced;
+    }
+    ENDTRY;
+}
+
+void mcx_install_handover(void)
+{
+    rtp_handle = find_dissector_add_dependency("rtp", proto_mcx);
+    rtcp_handle = find_dissector_add_dependency("rtcp", proto_mcx);
+    proto_rtp = dissector_handle_get_protocol_index(rtp_handle);
+    proto_rtcp = dissector_handle_get_protocol_index(rtcp_handle);
+    rtp_table = register_dissector_table("mcx.rtp", "RTP behind MCX", proto_mcx, FT_UINT8, BASE_DEC);
+    dissector_add_uint("mcx.rtp", 0, rtp_handle);
+}

@@ -1,0 +1,231 @@
+/* Sees every UDP datagram before the UDP dissector chooses who gets it, and claims ours.
+ *
+ * A heuristic would lose to SDP and to registered ports, and a post-dissector would come after the stock
+ * dissectors have shown and counted ciphertext. So this takes the place of UDP in the table ip.proto, and
+ * calls the real one. All that is not ours is dissected exactly as without it.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/capture.h"
+#include "plugin/packet-mcx.h"
+#include "plugin/packet-monp.h"
+#include "plugin/packet-srtp.h"
+
+#include <epan/conversation.h>
+#include <epan/exceptions.h>
+#include <epan/ipproto.h>
+#include <epan/proto_data.h>
+
+enum {
+    UDP_HEADER_LEN = 8,
+    GTP_U_PORT = 2152,
+};
+
+typedef enum {
+    NOT_OURS,
+    MEDIA, /* RTP or RTCP */
+    MONP,
+    TUNNEL, /* MB2-U: an IP packet of ours, with no header before it (TS 29.468 7.2) */
+} claim_kind;
+
+typedef struct {
+    claim_kind kind;
+    mcx_datagram datagram;
+    mcx_verdict verdict;
+} claim;
+
+static dissector_table_t inner_table;
+static dissector_handle_t ip_handle;
+static wmem_tree_t *claiming_tree; /* a conversation's list of dissectors, with ours for all frames */
+static int proto_udp;
+
+/* UDP passes no data to the dissector of a conversation. */
+static const claim *current_claim;
+
+/* The datagram around this one, when GTP-U or the like carries it. */
+static struct {
+    uint32_t frame;
+    unsigned layer;
+    mcx_endpoint src, dst;
+    uint32_t tunnel_id;
+} outer;
+
+/* Leaves the payload in the reader. reported_len is the length of the datagram on the wire. */
+static bool take_udp_header(mcx_bytes *reader, size_t reported_len, mcx_datagram *datagram)
+{
+    uint16_t len;
+
+    if (!(mcx_take_u16(reader, &datagram->origin.src.port) &&
+          mcx_take_u16(reader, &datagram->origin.dst.port) && mcx_take_u16(reader, &len) &&
+          mcx_take(reader, 2, NULL) && len >= UDP_HEADER_LEN))
+        return false;
+    datagram->payload = mcx_slice(*reader, 0, MIN(len, reported_len) - UDP_HEADER_LEN);
+    datagram->cut = datagram->payload.len < (size_t)len - UDP_HEADER_LEN;
+    return true;
+}
+
+static bool take_ip_header(mcx_bytes *reader, mcx_origin *origin)
+{
+    mcx_bytes packet = *reader;
+    uint64_t first = mcx_uint(mcx_slice(packet, 0, 1));
+    bool v6 = first >> 4 == 6;
+    size_t header_len = v6 ? 40 : 4 * (first & 0x0f), address_len = v6 ? 16 : 4, addresses = v6 ? 8 : 12;
+
+    if ((!v6 && (first >> 4 != 4 || header_len < 20)) ||
+        mcx_uint(mcx_slice(packet, v6 ? 6 : 9, 1)) != IP_PROTO_UDP ||
+        mcx_uint(mcx_slice(packet, v6 ? 4 : 2, 2)) + (v6 ? header_len : 0) != packet.len)
+        return false;
+    if (!v6 && mcx_uint(mcx_slice(packet, 6, 2)) & 0x3fff) /* a fragment */
+        return false;
+    origin->src = mcx_endpoint_of(mcx_slice(packet, addresses, address_len), 0);
+    origin->dst = mcx_endpoint_of(mcx_slice(packet, addresses + address_len, address_len), 0);
+    return mcx_take(reader, header_len, NULL);
+}
+
+static uint32_t path_of(const packet_info *pinfo)
+{
+    uint32_t path = mcx_path_of(pinfo);
+
+    if (outer.frame != pinfo->num || outer.layer >= pinfo->curr_layer_num)
+        return path;
+    return path ^ mcx_endpoint_hash(&outer.src) ^ 3 * mcx_endpoint_hash(&outer.dst) ^ outer.tunnel_id;
+}
+
+static void note_as_outer(const packet_info *pinfo, const mcx_datagram *datagram)
+{
+    outer.frame = pinfo->num;
+    outer.layer = pinfo->curr_layer_num;
+    outer.src = datagram->origin.src;
+    outer.dst = datagram->origin.dst;
+    outer.src.port = 0; /* tunnels vary it */
+    outer.tunnel_id =
+        outer.dst.port == GTP_U_PORT ? (uint32_t)mcx_uint(mcx_slice(datagram->payload, 4, 4)) : 0;
+}
+
+static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_verdict *verdict)
+{
+    if (mcx_uint(mcx_slice(datagram->payload, 0, 1)) >> 6 != 2)
+        return false;
+    if (datagram->first_pass)
+        mcx_capture_refresh(pinfo);
+    datagram->path ^= path_of(pinfo);
+    return mcx_streams_judge(mcx_open_capture->streams, datagram, verdict);
+}
+
+static bool is_our_tunnel(const packet_info *pinfo, const mcx_datagram *around)
+{
+    mcx_bytes reader = around->payload;
+    mcx_datagram inner = { .origin = around->origin, .first_pass = around->first_pass };
+    mcx_verdict verdict;
+
+    if (!take_ip_header(&reader, &inner.origin) || !take_udp_header(&reader, reader.len, &inner))
+        return false;
+    inner.path = mcx_endpoint_hash(&around->origin.dst);
+    return judge(pinfo, &inner, &verdict);
+}
+
+static claim_kind classify(tvbuff_t *tvb, const packet_info *pinfo, claim *candidate)
+{
+    mcx_datagram *datagram = &candidate->datagram;
+    const mcx_origin *origin = &datagram->origin;
+    mcx_bytes reader = mcx_tvb_bytes(tvb);
+
+    *datagram = (mcx_datagram){ .origin = mcx_origin_of(pinfo), .first_pass = !PINFO_FD_VISITED(pinfo) };
+    if (!take_udp_header(&reader, tvb_reported_length(tvb), datagram))
+        return NOT_OURS;
+    if (judge(pinfo, datagram, &candidate->verdict))
+        return MEDIA;
+    if ((origin->src.port == MCX_MONP_PORT || origin->dst.port == MCX_MONP_PORT) &&
+        mcx_monp_claims(datagram->payload, origin->src.port, origin->dst.port))
+        return MONP;
+    if (is_our_tunnel(pinfo, datagram))
+        return TUNNEL;
+    note_as_outer(pinfo, datagram);
+    return NOT_OURS;
+}
+
+static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data G_GNUC_UNUSED)
+{
+    const claim *claimed = g_steal_pointer(&current_claim);
+
+    if (!claimed)
+        return 0;
+    if (claimed->kind == MEDIA)
+        mcx_dissect_srtp(tvb, pinfo, tree, &claimed->datagram, &claimed->verdict);
+    else if (claimed->kind == MONP)
+        mcx_dissect_monp(tvb, pinfo, tree, NULL);
+    else
+        call_dissector(ip_handle, tvb, pinfo, tree);
+    return (int)tvb_captured_length(tvb);
+}
+
+static int call_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    pinfo->can_desegment = pinfo->saved_can_desegment;
+    return ws_call_without_layer(inner_table, IP_PROTO_UDP, tvb, pinfo, tree, data);
+}
+
+static conversation_t *conversation_of(const packet_info *pinfo, const mcx_origin *origin)
+{
+    conversation_t *conversation = find_conversation(pinfo->num, &pinfo->dst, &pinfo->src, CONVERSATION_UDP,
+                                                     origin->dst.port, origin->src.port, 0);
+
+    return conversation ? conversation
+                        : conversation_new(pinfo->num, &pinfo->src, &pinfo->dst, CONVERSATION_UDP,
+                                           origin->src.port, origin->dst.port, 0);
+}
+
+/* UDP asks the conversation first. Its dissector is ours for this one call: setting it for good would hide
+ * what later SDP says about the same ports. */
+static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
+                             const claim *claimed)
+{
+    conversation_t *volatile conversation = conversation_of(pinfo, &claimed->datagram.origin);
+    wmem_tree_t *volatile usual = conversation->dissector_tree;
+    volatile int len = 0;
+
+    /* A heuristic that won before the key was known would go first. */
+    if (PINFO_FD_VISITED(pinfo))
+        p_remove_proto_data(wmem_file_scope(), pinfo, proto_udp, pinfo->curr_layer_num);
+    conversation->dissector_tree = claiming_tree;
+    current_claim = claimed;
+    TRY
+    {
+        len = call_udp(tvb, pinfo, tree, data);
+    }
+    FINALLY
+    {
+        current_claim = NULL;
+        conversation->dissector_tree = usual;
+    }
+    ENDTRY;
+    return len;
+}
+
+static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    claim candidate;
+
+    if (pinfo->flags.in_error_pkt || !mcx_open_capture || !mcx_is_enabled())
+        return call_udp(tvb, pinfo, tree, data);
+    candidate.kind = classify(tvb, pinfo, &candidate);
+    return candidate.kind == NOT_OURS ? call_udp(tvb, pinfo, tree, data)
+                                      : call_udp_claiming(tvb, pinfo, tree, data, &candidate);
+}
+
+void mcx_register_udp_hook(void)
+{
+    inner_table =
+        register_dissector_table("mcx.udp", "UDP behind the MCX hook", proto_mcx, FT_UINT8, BASE_DEC);
+    claiming_tree = wmem_tree_new(wmem_epan_scope());
+    wmem_tree_insert32(claiming_tree, 0, create_dissector_handle(dissect_claimed, proto_mcx));
+}
+
+void mcx_install_udp_hook(void)
+{
+    proto_udp = proto_get_id_by_filter_name("udp");
+    ip_handle = find_dissector("ip");
+    dissector_add_uint("mcx.udp", IP_PROTO_UDP, find_dissector("udp"));
+    /* With UDP's protocol on the handle, frame.protocols stays as it is. */
+    dissector_add_uint(
+        "ip.proto", IP_PROTO_UDP,
+        register_dissector_with_description("mcx.udp", "UDP, MCX aware", dissect_udp, proto_udp));
+}
