@@ -80,9 +80,9 @@ static suspect *count_in_flow(mcx_hints *hints, mcx_hint_kind kind, const packet
 /* The fingerprint of the last octets if they are text, as in SIP; else 0. */
 static uint64_t text_ending(mcx_bytes octets)
 {
-    mcx_bytes ending;
+    mcx_bytes ending = mcx_slice(octets, octets.len - MIN(octets.len, ENDING_LEN), ENDING_LEN);
 
-    if (!mcx_take_last(&octets, ENDING_LEN, &ending))
+    if (ending.len < ENDING_LEN)
         return 0;
     for (size_t i = 0; i < ending.len; i++) {
         if (!g_ascii_isprint(ending.data[i]) && !g_ascii_isspace(ending.data[i]))

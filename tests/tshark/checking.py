@@ -22,7 +22,8 @@ class Checked:
             done = run(CHECK, *reports, *arguments, **options)
             texts = {kind: path.read_text("utf-8") for kind, path in paths.items()}
         self.status, self.stdout, self.stderr = done.returncode, done.stdout, done.stderr
-        self.json, self.junit, self.html = json.loads(texts["json"]), ET.fromstring(texts["junit"]), texts["html"]
+        self.json, self.junit = json.loads(texts["json"]), ET.fromstring(texts["junit"])
+        self.html = texts["html"]
         self.everything = "\n".join([done.stdout, done.stderr, *texts.values()])
         self.reason = self.json["verdict"]["reason"]
 

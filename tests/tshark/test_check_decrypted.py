@@ -19,7 +19,8 @@ def stock(path, *names, options=()):
     without_plugin = ["--disable-protocol", "mcx"] if stock.is_installed else []
     done = run("tshark", "-n", "-r", path, "-T", "json", *wanted, *CHECKSUMS, *without_plugin, *options)
     assert done.returncode == 0, done.stderr
-    return [{name: frame["_source"]["layers"].get(name, []) for name in names} for frame in json.loads(done.stdout)]
+    return [{name: frame["_source"]["layers"].get(name, []) for name in names}
+            for frame in json.loads(done.stdout)]
 
 
 stock.is_installed = "mcx" in run("tshark", "-G", "plugins").stdout
@@ -42,7 +43,8 @@ def assert_plain(path, lab, speech, options=()):
 
 
 def decrypt(lab, folder, *arguments, status=0, table=None):
-    done = check_lab(lab, folder, "--decrypted", folder / "plain.pcapng", *arguments, table=table).expect(status)
+    done = check_lab(lab, folder, "--decrypted", folder / "plain.pcapng", *arguments,
+                     table=table).expect(status)
     return folder / "plain.pcapng", done
 
 
@@ -105,7 +107,8 @@ def test_fragments_of_fragments_out_of_order(tmp_path):
     speech = scene.call.burst(scene.alice)
     frames = []
     for identity, frame in enumerate(lab.frames, 1):
-        *first, frame.packet = reversed(ip.fragments("198.51.100.1", "198.51.100.2", ip.UDP, frame.packet[20:], 100, identity))
+        *first, frame.packet = reversed(ip.fragments("198.51.100.1", "198.51.100.2", ip.UDP,
+                                                     frame.packet[20:], 100, identity))
         frames += [Frame(frame.microseconds, piece) for piece in first] + [frame]
     lab.frames[:] = frames
     assert_plain(decrypt(lab, tmp_path)[0], lab, speech)
@@ -123,7 +126,8 @@ def test_link_layers_in_big_endian_pcap(tmp_path, link_type, header):
     speech = scene.call.burst(scene.alice)
     saved = scene.lab.save(tmp_path)
     saved.capture.write_bytes(struct.pack(">IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, link_type) + b"".join(
-        struct.pack(">IIII", *divmod(frame.microseconds, 10**6), *[len(link + frame.packet)] * 2) + link + frame.packet
+        struct.pack(">IIII", *divmod(frame.microseconds, 10**6),
+                    *[len(link + frame.packet)] * 2) + link + frame.packet
         for frame in scene.lab.frames))
     Checked(saved.capture, "--keys", saved.keys, "--decrypted", tmp_path / "plain").expect(0)
     assert_plain(tmp_path / "plain", scene.lab, speech)

@@ -14,7 +14,8 @@ from mcxgen import Key, Lab, Media, Purpose, Style, capture, private_call, sampl
 def plaintexts(folder, frames, keys):
     """What the plugin opens when it has only these frames."""
     capture.write_pcap(folder / "slice.pcap", frames)
-    return [bytes.fromhex(text.replace(":", "")) for text in column(folder / "slice.pcap", "mcx.plaintext", keys=keys)]
+    return [bytes.fromhex(text.replace(":", ""))
+            for text in column(folder / "slice.pcap", "mcx.plaintext", keys=keys)]
 
 
 def assert_opens(folder, frames, keys):
@@ -78,7 +79,8 @@ def test_export_of_one_call(tmp_path, masters):
     private = private_call(scene.lab, scene.alice, scene.bob)
     private.burst(scene.alice)
     private.burst(scene.bob)
-    check_lab(scene.lab, tmp_path, "--call", "2", "--export-keys", table, *masters, "--audio", tmp_path / "audio").expect(0)
+    check_lab(scene.lab, tmp_path, "--call", "2", "--export-keys", table, *masters, "--audio",
+              tmp_path / "audio").expect(0)
 
     assert_opens(tmp_path, [frame for frame in scene.lab.frames[start:] if frame.protected], table)
     assert plaintexts(tmp_path, group_media, table) == []
@@ -132,8 +134,8 @@ def test_audio_keeps_its_timing(tmp_path, octet_aligned, signalled):
 
 
 @pytest.mark.parametrize("option", ["--json", "--decrypted", "--export-keys"])
-@pytest.mark.parametrize("victim", ["in/capture.pcap", "hard", "soft", "in/../in/keys.txt", "in/kms/alice.xml",
-                                    "tls.log", "profile-keys"])
+@pytest.mark.parametrize("victim", ["in/capture.pcap", "hard", "soft", "in/../in/keys.txt",
+                                    "in/kms/alice.xml", "tls.log", "profile-keys"])
 def test_inputs_are_never_overwritten(tmp_path, option, victim):
     shutil.copytree(SAMPLES / "group-call", tmp_path / "in")
     os.link(tmp_path / "in/capture.pcap", tmp_path / "hard")

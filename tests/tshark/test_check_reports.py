@@ -47,18 +47,21 @@ def test_report_is_a_test_record(tmp_path):
     call.hang_up()
     lab.wait(5)
     refused = Call(lab, scene.group)
-    refused.invite(scene.bob, parts=[bodies.info(None, "mcptt", "prearranged", request_uri="sip:ems@example.org")])
+    refused.invite(scene.bob,
+                   parts=[bodies.info(None, "mcptt", "prearranged", request_uri="sip:ems@example.org")])
     refused.answer(scene.bob, 403)
     done = check_lab(lab, tmp_path).expect(0)
 
     first, second = done.json["calls"]
     assert (first["group"], first["sip_status"], second["sip_status"]) == (scene.group.uri, 200, 403)
     burst, = first["bursts"]
-    assert [burst[name]["frame"] for name in ("request", "grant", "first_media", "last_media", "release")] == [
+    assert [burst[name]["frame"]
+            for name in ("request", "grant", "first_media", "last_media", "release")] == [
         frame.number for frame in (request, grant, before[0], after[-1], release)]
     assert (burst["talker"], burst["packets"]) == (scene.alice.uri, 7)
     assert datetime.fromisoformat(burst["grant"]["time"]).timestamp() == grant.time
-    assert [(change["at"]["frame"], change["old_key_id"], change["key_id"]) for change in first["key_changes"]] == [
+    assert [(change["at"]["frame"], change["old_key_id"], change["key_id"])
+            for change in first["key_changes"]] == [
         (after[0].number, f"0x{old_key.id:08x}", f"0x{scene.group.gmk.id:08x}")]
 
     digest = hashlib.sha256((tmp_path / "capture.pcap").read_bytes()).hexdigest()
@@ -82,7 +85,8 @@ def test_findings_are_counted_not_listed(tmp_path):
     finding, = check_lab(scene.lab, tmp_path).expect(1).findings("srtp.auth_failed")
     assert (finding["count"], finding["last"]["frame"]) == (290, frames[-1].number)
     assert [entry["frame"] for entry in finding["frames"]] == [frame.number for frame in frames[10:18]]
-    records = tshark(tmp_path / "capture.pcap", "-2", "-q", "-z", "mcx,records", keys=tmp_path / "keys.txt").stdout
+    records = tshark(tmp_path / "capture.pcap", "-2", "-q", "-z", "mcx,records",
+                     keys=tmp_path / "keys.txt").stdout
     assert len(records.splitlines()) < 60
 
 
@@ -91,7 +95,8 @@ def test_no_secret_in_reports_or_records(tmp_path):
     scene.alice.style = Style(salt_in_front=True)
     frames = scene.call.burst(scene.alice)
     saved = scene.lab.save(tmp_path)
-    done = Checked(saved.capture, "--keys", saved.kms, "-o", "mcx.show_keys:TRUE", "--audio", tmp_path / "audio",
+    done = Checked(saved.capture, "--keys", saved.kms, "-o", "mcx.show_keys:TRUE", "--audio",
+                   tmp_path / "audio",
                    "--export-keys", tmp_path / "exported", "--decrypted", tmp_path / "plain").expect(1)
     records = tshark(saved.capture, "-2", "-q", "-z", "mcx,records", keys=saved.kms).stdout
     assert "deviation.salt_padding" in records and "\trow" not in records

@@ -35,7 +35,8 @@ def test_error_names_sender_frame_and_clause(tmp_path):
     scene = deviating_scene()
     done = check_lab(scene.lab, tmp_path).expect(1, "deviation.salt_padding")
     finding, = done.findings("deviation.salt_padding")
-    assert (finding["sender"], finding["call"], finding["first"]["frame"]) == (scene.bob.uri, 1, scene.wrong[0].number)
+    assert (finding["sender"], finding["call"], finding["first"]["frame"]) == (scene.bob.uri, 1,
+                                                                               scene.wrong[0].number)
     for text in (done.stdout, done.html, done.junit.find(".//failure").text):
         assert scene.bob.uri in text and "RFC 7714 11" in text
 
@@ -78,7 +79,8 @@ def test_access_time_limit(tmp_path):
     check_lab(scene.lab, tmp_path, "--max-access-time", "300", "--user", scene.alice.uri).expect(0)
 
     # Without the CSK the times are shown, but prove nothing.
-    closed = check_lab(scene.lab, tmp_path, "--max-access-time", "300", table=scene.table_without(scene.bob.csk))
+    closed = check_lab(scene.lab, tmp_path, "--max-access-time", "300",
+                       table=scene.table_without(scene.bob.csk))
     assert [finding["severity"] for finding in closed.expect(2).findings("floor.access_time")] == ["note"]
 
 
@@ -122,7 +124,8 @@ def test_damaged_packet_fails_unless_waived(tmp_path):
     frame = scene.call.burst(scene.alice, 8)[4]
     frame.packet = frame.packet[:45] + bytes([frame.packet[45] ^ 1]) + frame.packet[46:]
     check_lab(scene.lab, tmp_path).expect(1, "srtp.auth_failed")
-    assert check_lab(scene.lab, tmp_path, "--waive", "srtp.auth_failed").expect(0).json["packets"]["failed"] == 1
+    assert check_lab(scene.lab, tmp_path, "--waive",
+                     "srtp.auth_failed").expect(0).json["packets"]["failed"] == 1
 
 
 def test_cut_packet_is_no_verdict_unless_waived(tmp_path):
@@ -150,7 +153,8 @@ def test_closed_i_message_and_bad_row_do_not_count(tmp_path):
 def test_closed_mcdata_is_no_verdict(tmp_path):
     scene = Scene()
     Conversation(scene.lab).to_group(scene.alice, scene.group, "Road closed", scene.bob)
-    done = check_lab(scene.lab, tmp_path, table=scene.table_without(scene.group.gmk)).expect(2, "stayed closed")
+    done = check_lab(scene.lab, tmp_path, table=scene.table_without(scene.group.gmk)).expect(2,
+                                                                                             "stayed closed")
     assert [key["key_id"] for key in done.json["missing_keys"]] == [f"0x{scene.group.gmk.id:08x}"]
 
 
@@ -177,7 +181,8 @@ def test_verdict_on_one_user(tmp_path, nat):
     check_lab(lab, tmp_path, "--user", scene.bob.uri, table=table).expect(2, "stayed closed")
     done = check_lab(lab, tmp_path, "--user", "alice@example.org", table=table).expect(0)
     assert done.json["verdict"]["out_of_scope"] > 0
-    check_lab(lab, tmp_path, "--user", "sip:nobody@example.org").expect(2, "No Mission Critical traffic of user")
+    check_lab(lab, tmp_path, "--user", "sip:nobody@example.org").expect(2,
+                                                                        "No Mission Critical traffic of user")
 
 
 def test_verdict_on_one_call(tmp_path):

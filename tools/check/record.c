@@ -56,11 +56,11 @@ GBytes *mcx_value_octets(const mcx_record *record, const char *name)
 mcx_endpoint mcx_value_endpoint(const mcx_record *record, const char *name)
 {
     GBytes *octets = mcx_value_octets(record, name);
-    mcx_bytes address = mcx_bytes_of(octets), port = MCX_NO_BYTES;
+    mcx_bytes rest = mcx_bytes_of(octets), address = MCX_NO_BYTES;
     mcx_endpoint endpoint;
 
-    mcx_take_last(&address, 2, &port);
-    endpoint = mcx_endpoint_of(address, (uint16_t)mcx_uint(port));
+    mcx_take(&rest, rest.len - 2, &address);
+    endpoint = mcx_endpoint_of(address, (uint16_t)mcx_uint(rest));
     g_bytes_unref(octets);
     return endpoint;
 }
