@@ -123,14 +123,15 @@ static void take_body(recorder *self, const mcx_body_tap *body, const mcx_place 
         print_body(body, place);
 }
 
-static void take_findings(recorder *self, const GPtrArray *findings, const mcx_place *place)
+static void take_findings(recorder *self, const GPtrArray *findings, const mcx_place *place,
+                          const mcx_packet_tap *packet)
 {
     bool never_verified = false;
 
     for (unsigned i = 0; i < findings->len; i++)
         never_verified |= ((const mcx_finding_tap *)findings->pdata[i])->finding == MCX_KEY_NEVER_VERIFIED;
     for (unsigned i = 0; i < findings->len; i++)
-        mcx_tally_finding(self->tally, findings->pdata[i], place, never_verified);
+        mcx_tally_finding(self->tally, findings->pdata[i], place, packet, never_verified);
 }
 
 /* A response with a lost segment, or on an unknown port, reaches no dissector and holds secrets all the same.
@@ -170,7 +171,8 @@ static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_diss
         place = take_packet(self, packets->pdata[i]);
     for (unsigned i = 0; i < bodies->len; i++)
         take_body(self, bodies->pdata[i], &place);
-    take_findings(self, items_of_frame(&self->findings, pinfo), &place);
+    take_findings(self, items_of_frame(&self->findings, pinfo), &place,
+                  packets->len > 0 ? packets->pdata[0] : NULL);
     if (packets->len > 0)
         return TAP_PACKET_REDRAW;
 

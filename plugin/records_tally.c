@@ -149,7 +149,7 @@ void mcx_tally_body(mcx_tally *tally, const mcx_body_tap *body, const mcx_place 
 }
 
 void mcx_tally_finding(mcx_tally *tally, const mcx_finding_tap *finding, const mcx_place *place,
-                       bool key_never_verified)
+                       const mcx_packet_tap *packet, bool key_never_verified)
 {
     entry probe;
     entry *line;
@@ -157,6 +157,9 @@ void mcx_tally_finding(mcx_tally *tally, const mcx_finding_tap *finding, const m
     start_probe(tally, &probe, &finding->origin, place, finding->talker);
     probe.is_finding = true;
     probe.finding = finding->finding;
+    /* The text of these is about one key, so each key gets a line. */
+    if (packet && packet->has_key_id && g_str_has_prefix(mcx_findings[finding->finding].id, "key."))
+        probe.key_id = packet->key_id;
     if (key_never_verified &&
         (finding->finding == MCX_SRTP_AUTH_FAILED || finding->finding == MCX_DATA_AUTH_FAILED))
         probe.fate = MCX_FATE_NEVER_VERIFIED;
@@ -180,7 +183,6 @@ static void put_traffic(const entry *line)
 {
     mcx_record_number("kind", line->kind);
     mcx_record_number("has_key_id", line->has_key_id);
-    mcx_record_number("key_id", line->key_id);
     mcx_record_text("key_name", line->key ? line->key->name : NULL);
     mcx_record_number("key_frame", line->key ? line->key->frame : 0);
 }
@@ -195,6 +197,7 @@ void mcx_tally_print(const mcx_tally *tally)
         mcx_record_text("sender", line->sender);
         mcx_record_endpoints(&line->src, &line->dst);
         mcx_record_number("fate", line->fate);
+        mcx_record_number("key_id", line->key_id);
         mcx_record_number("count", line->count);
         mcx_record_number("first", line->first.frame);
         mcx_record_number("first_us", line->first.time_us);

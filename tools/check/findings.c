@@ -61,6 +61,7 @@ static int compare_subjects(const mcx_report_finding *a, const mcx_report_findin
     int differences[] = {
         ORDER(a->info, b->info),
         ORDER(a->flow.call, b->flow.call),
+        ORDER(a->key_id, b->key_id),
         ORDER(a->standing, b->standing),
         ORDER(a->unauthenticated, b->unauthenticated),
         g_strcmp0(a->flow.sender, b->flow.sender),

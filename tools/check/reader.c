@@ -161,7 +161,9 @@ static void read_traffic(mcx_report *report, const mcx_record *record)
 
 static void read_finding(mcx_report *report, const mcx_record *record)
 {
-    mcx_report_finding finding = { .flow = flow(report, record), .text = text(report, record, "text") };
+    mcx_report_finding finding = { .flow = flow(report, record),
+                                   .text = text(report, record, "text"),
+                                   .key_id = number(record, "key_id") };
     GBytes *octets;
     mcx_bytes frames;
     mcx_finding kind;

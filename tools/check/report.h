@@ -80,6 +80,7 @@ typedef struct {
     mcx_flow flow;
     const mcx_finding_info *info;
     const char *text; /* of the first */
+    uint32_t key_id;  /* tells findings about different keys apart; else 0 */
     unsigned listed;
     uint32_t frames[MCX_RECORDS_FRAMES];
     bool unauthenticated; /* rests on closed messages, so it is never an error */

@@ -80,13 +80,42 @@ static void write_finding(GString *out, const mcx_report *report, const mcx_repo
         g_string_append_printf(out, "    %s\n", finding->info->advice);
 }
 
+static bool is_note(const mcx_report_finding *finding)
+{
+    return finding->severity == MCX_NOTE && finding->standing == MCX_COUNTS;
+}
+
+/* Notes are many and blame nobody, so each ID is shown once. */
+static void write_notes(GString *out, const mcx_report *report)
+{
+    uint64_t counts[MCX_FINDING_COUNT] = { 0 };
+
+    MCX_EACH (const mcx_report_finding, finding, report->findings)
+        counts[finding->info - mcx_findings] += is_note(finding) ? finding->flow.count : 0;
+    MCX_EACH (const mcx_report_finding, finding, report->findings) {
+        uint64_t *count = &counts[finding->info - mcx_findings];
+
+        if (!is_note(finding) || *count == 0)
+            continue;
+        g_string_append_printf(out, "note: %s, %s\n    frame %s: %s\n", finding->info->id,
+                               mcx_count(report, *count, "time"),
+                               mcx_frame_name(report, finding->flow.first.frame), finding->text);
+        *count = 0;
+    }
+}
+
 static void write_findings(GString *out, const mcx_report *report)
 {
+    unsigned count = 0;
+
     if (report->findings->len > 0 || report->out_of_scope > 0)
         g_string_append_c(out, '\n');
-    for (unsigned i = 0; i < MIN(report->findings->len, MAX_FINDINGS); i++)
-        write_finding(out, report, &g_array_index(report->findings, mcx_report_finding, i));
-    write_rest(out, report, report->findings->len, MAX_FINDINGS, "more finding");
+    MCX_EACH (const mcx_report_finding, finding, report->findings) {
+        if (!is_note(finding) && count++ < MAX_FINDINGS)
+            write_finding(out, report, finding);
+    }
+    write_rest(out, report, count, MAX_FINDINGS, "more finding");
+    write_notes(out, report);
     if (report->out_of_scope > 0)
         g_string_append_printf(out, "Outside the scope: %s\n",
                                mcx_count(report, report->out_of_scope, "finding"));
