@@ -48,7 +48,7 @@ static void show_layer(tvbuff_t *tvb, packet_info *pinfo, proto_item *parent, co
     const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), expand, state };
 
     if (state->nesting > MAX_NESTING) {
-        mcx_raise(pinfo, parent, mcx_mcdata_grammar.unknown, "Payloads are nested more than %d deep",
+        mcx_raise(pinfo, parent, MCX_DATA_UNKNOWN, "Payloads are nested more than %d deep",
                   MAX_NESTING);
         return;
     }
@@ -113,7 +113,7 @@ static void report_closed(packet_info *pinfo, proto_item *item, const mcx_sealed
     else if (mcx_sealed_is_certain(sealed))
         mcx_raise(pinfo, item, MCX_DATA_AUTH_FAILED, "The tag does not verify under the %s %08x", kind, id);
     else
-        mcx_raise(pinfo, item, mcx_mcdata_grammar.unknown,
+        mcx_raise(pinfo, item, MCX_DATA_UNKNOWN,
                   "The tag does not verify under the %s %08x, but the standard leaves this layout open", kind,
                   id);
 }
@@ -195,7 +195,7 @@ static void expand(const mcx_view *view, const mcx_item *item, proto_item *shown
     case MCX_F_DATA_MIKEY:
         if (!mcx_show_mikey(mcx_part_of(view, item->octets), view->pinfo, mcx_tree_below(shown),
                             MCX_CARRIER_MCDATA))
-            mcx_raise(view->pinfo, shown, mcx_mcdata_grammar.unknown, "This is no MIKEY-SAKKE message");
+            mcx_raise(view->pinfo, shown, MCX_DATA_UNKNOWN, "This is no MIKEY-SAKKE message");
         break;
     default:
         break;
@@ -269,7 +269,7 @@ int mcx_dissect_mcdata(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
 
     if (!whole) {
         g_string_assign(state.story, "Part of a message");
-        mcx_raise(pinfo, heading, mcx_mcdata_grammar.unknown, "MSRP chunks are not put together");
+        mcx_raise(pinfo, heading, MCX_DATA_UNKNOWN, "MSRP chunks are not put together");
     } else {
         show_layer(body, pinfo, heading, NULL, &state);
     }

@@ -104,19 +104,6 @@ static bool strip_padding(mcx_items *items, mcx_bytes *body)
     return false;
 }
 
-/* The row for this ID that follows previous, or the first one if that is NULL. */
-static const mcx_control_field *next_row(const mcx_control_protocol *protocol, uint8_t id,
-                                         const mcx_control_field *previous)
-{
-    if (previous)
-        return previous[1].title && previous[1].id == id ? previous + 1 : NULL;
-    for (size_t i = 0; i < G_N_ELEMENTS(protocol->fields); i++)
-        for (const mcx_control_field *row = protocol->fields[i]; row && row->title; row++)
-            if (row->id == id)
-                return row;
-    return NULL;
-}
-
 static bool read_as(const mcx_control_field *row, mcx_items *items, mcx_bytes value)
 {
     size_t start = mcx_item_count(items);
@@ -152,10 +139,10 @@ static void check_text(const mcx_control_field *row, mcx_items *items, size_t st
 static const char *read_value(const mcx_control_protocol *protocol, uint8_t id, mcx_items *items,
                               mcx_bytes value)
 {
-    const mcx_control_field *first = next_row(protocol, id, NULL);
+    const mcx_control_field *first = mcx_control_field_of(protocol, id, NULL);
     size_t start = mcx_item_count(items), len = value.len;
 
-    for (const mcx_control_field *row = first; row; row = next_row(protocol, id, row)) {
+    for (const mcx_control_field *row = first; row; row = mcx_control_field_of(protocol, id, row)) {
         if (read_as(row, items, value)) {
             check_text(row, items, start);
             return row->title;
@@ -209,7 +196,7 @@ static void check_needs(const mcx_rtcp_packet *packet, mcx_items *items, const b
     while (mcx_take_until(&needs, ' ', &word) && mcx_decimal(word, UINT8_MAX, &id))
         if (!seen[id])
             mcx_add_fault(items, MCX_CONTROL_MISSING_FIELD, "%s has no %s field", packet->type->title,
-                          next_row(packet->protocol, (uint8_t)id, NULL)->title);
+                          mcx_control_field_of(packet->protocol, (uint8_t)id, NULL)->title);
 }
 
 /* A cause is named by the table of its message, and in words too, so that a filter can use them. */

@@ -357,6 +357,18 @@ const mcx_control_type *mcx_control_type_of(const mcx_control_protocol *protocol
     return NULL;
 }
 
+const mcx_control_field *mcx_control_field_of(const mcx_control_protocol *protocol, uint8_t id,
+                                              const mcx_control_field *previous)
+{
+    if (previous)
+        return previous[1].title && previous[1].id == id ? previous + 1 : NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(protocol->fields); i++)
+        for (const mcx_control_field *row = protocol->fields[i]; row && row->title; row++)
+            if (row->id == id)
+                return row;
+    return NULL;
+}
+
 uint8_t mcx_current_field_id(const mcx_control_protocol *protocol, uint8_t id)
 {
     /* 102 to 106 became 0 to 4, and 108 to 116 became 5 to 13. */

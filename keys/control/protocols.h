@@ -53,6 +53,10 @@ extern const mcx_control_protocol mcx_control_protocols[];
 const mcx_control_protocol *mcx_control_protocol_named(mcx_bytes name);
 const mcx_control_type *mcx_control_type_of(const mcx_control_protocol *protocol, uint8_t subtype);
 
+/* The row for this ID that follows previous, or the first one if that is NULL. NULL if there is none. */
+const mcx_control_field *mcx_control_field_of(const mcx_control_protocol *protocol, uint8_t id,
+                                              const mcx_control_field *previous);
+
 /* Today's ID of a field that MCPT numbered from 102 in the first version of Release 13. Others stay. */
 uint8_t mcx_current_field_id(const mcx_control_protocol *protocol, uint8_t id);
 

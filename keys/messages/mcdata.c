@@ -30,7 +30,7 @@ static bool read_protected_element(mcx_items *items, mcx_bytes *value, mcx_field
 {
     if (!mcx_read_protected(items, *value, MCX_SEALED_ELEMENT)) {
         mcx_add_rest(items, value);
-        mcx_add_fault(items, mcx_mcdata_grammar.unknown, "The layout of this %s is not known",
+        mcx_add_fault(items, MCX_DATA_UNKNOWN, "The layout of this %s is not known",
                       mcx_fields[field].label);
     }
     return true;
@@ -87,7 +87,7 @@ static const mcx_element optional[] = {
     { 0 },
 };
 
-const mcx_grammar mcx_mcdata_grammar = { layouts, optional, MCX_DATA_MALFORMED, MCX_CONTROL_UNKNOWN };
+const mcx_grammar mcx_mcdata_grammar = { layouts, optional, MCX_DATA_MALFORMED, MCX_DATA_UNKNOWN };
 
 /* The message has no length, so only this count shows that it ends too early. */
 static void check_payload_count(mcx_element_reader *reader)

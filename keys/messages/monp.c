@@ -41,7 +41,7 @@ static const mcx_element optional[] = {
     { 0 },
 };
 
-const mcx_grammar mcx_monp_grammar = { layouts, optional, MCX_MONP_MALFORMED, MCX_CONTROL_UNKNOWN };
+const mcx_grammar mcx_monp_grammar = { layouts, optional, MCX_MONP_MALFORMED, MCX_MONP_UNKNOWN };
 
 /* The MCPTT message with the same name as an MCVideo one (TS 24.281 table 17.2.2-1), or 0. */
 static uint8_t equivalent_of(uint64_t video_type)

@@ -2,8 +2,6 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/messages/secured.h"
 
-#include "keys/messages/mcdata.h"
-
 enum {
     IV_LEN = 16,
     HEADER_LEN = 32,
@@ -39,7 +37,7 @@ static void read_trailer(mcx_items *items, mcx_bytes trailer)
         }
     }
     mcx_add(items, MCX_F_UNDECODED, trailer);
-    mcx_add_fault(items, mcx_mcdata_grammar.unknown, "%zu octets follow the protected payload", trailer.len);
+    mcx_add_fault(items, MCX_DATA_UNKNOWN, "%zu octets follow the protected payload", trailer.len);
 }
 
 bool mcx_read_protected(mcx_items *items, mcx_bytes octets, mcx_sealed_kind kind)
