@@ -48,8 +48,7 @@ static void show_layer(tvbuff_t *tvb, packet_info *pinfo, proto_item *parent, co
     const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), expand, state };
 
     if (state->nesting > MAX_NESTING) {
-        mcx_raise(pinfo, parent, MCX_DATA_UNKNOWN, "Payloads are nested more than %d deep",
-                  MAX_NESTING);
+        mcx_raise(pinfo, parent, MCX_DATA_UNKNOWN, "Payloads are nested more than %d deep", MAX_NESTING);
         return;
     }
 

@@ -34,80 +34,80 @@ static const mcx_value_name revoke_causes[] = {
 };
 
 static const mcx_control_type floor_types[] = {
-    { 0, "Floor Request", 0, "from", NULL, NULL },
-    { 1, "Floor Granted", ACK, "to", NULL, NULL },
-    { 2, "Floor Taken", ACK, "by", NULL, NULL },
-    { 3, "Floor Deny", ACK, "to", deny_causes, "2" },
-    { 4, "Floor Release", ACK, "by", NULL, NULL },
-    { 5, "Floor Idle", ACK, NULL, NULL, NULL },
-    { 6, "Floor Revoke", 0, NULL, revoke_causes, "2" },
-    { 7, "Floor Revoke Request", UNCONFIRMED, "for", NULL, NULL },
-    { 8, "Floor Queue Position Request", 0, "from", NULL, NULL },
-    { 9, "Floor Queue Position Info", ACK, NULL, NULL, "3" },
-    { 10, "Floor Ack", ACK, NULL, NULL, "10 12" },
-    { 11, "Unicast Media Flow Control", ACK | UNCONFIRMED, NULL, NULL, NULL },
-    { 14, "Queued Floor Requests", ACK | UNCONFIRMED, NULL, NULL, NULL },
-    { 15, "Floor Release Multi Talker", 0, "by", NULL, "6" },
+    { 0, 0, "Floor Request", "from", NULL, NULL },
+    { 1, ACK, "Floor Granted", "to", NULL, NULL },
+    { 2, ACK, "Floor Taken", "by", NULL, NULL },
+    { 3, ACK, "Floor Deny", "to", deny_causes, "2" },
+    { 4, ACK, "Floor Release", "by", NULL, NULL },
+    { 5, ACK, "Floor Idle", NULL, NULL, NULL },
+    { 6, 0, "Floor Revoke", NULL, revoke_causes, "2" },
+    { 7, UNCONFIRMED, "Floor Revoke Request", "for", NULL, NULL },
+    { 8, 0, "Floor Queue Position Request", "from", NULL, NULL },
+    { 9, ACK, "Floor Queue Position Info", NULL, NULL, "3" },
+    { 10, ACK, "Floor Ack", NULL, NULL, "10 12" },
+    { 11, ACK | UNCONFIRMED, "Unicast Media Flow Control", NULL, NULL, NULL },
+    { 14, ACK | UNCONFIRMED, "Queued Floor Requests", NULL, NULL, NULL },
+    { 15, 0, "Floor Release Multi Talker", "by", NULL, "6" },
     { 0 },
 };
 
 /* What MCPTT and MCVideo code alike. */
 static const mcx_control_field shared_fields[] = {
-    { 1, "Duration", 0, mcx_read, MCX_F_DURATION, NONE, 0 },
-    { 2, "Reject Cause", 0, mcx_read, MCX_F_CAUSE, MCX_F_PHRASE, 0 },
-    { 3, "Queue Info", 0, mcx_read_queue_position, MCX_F_QUEUE_POSITION, MCX_F_QUEUE_PRIORITY, 0 },
-    { 4, "Granted Party's Identity", 0, mcx_read, MCX_F_GRANTED_PARTY, NONE, 0 },
-    { 6, "User ID", 0, mcx_read, MCX_F_USER_ID, NONE, 0 },
-    { 7, "Queue Size", 0, mcx_read, MCX_F_QUEUE_SIZE, NONE, 0 },
-    { 8, "Message Sequence Number", 0, mcx_read, MCX_F_SEQUENCE, NONE, 0 },
-    { 9, "Queued User ID", 0, mcx_read, MCX_F_QUEUED_USER, NONE, 0 },
-    { 10, "Source", 0, mcx_read, MCX_F_SOURCE, NONE, 0 },
-    { 11, "Track Info", 0, mcx_read_track_info, MCX_F_PARTICIPANT_REF, NONE, 0 },
-    { 11, "Track Info", UNCONFIRMED, mcx_read_unpadded_track_info, MCX_F_PARTICIPANT_REF, NONE, 0 },
-    { 12, "Message Type", 0, mcx_read, MCX_F_ACKED_TYPE, NONE, 1 },
-    { 14, "SSRC", 0, mcx_read, MCX_F_SSRC, NONE, 2 },
+    { 1, 0, "Duration", mcx_read, MCX_F_DURATION, NONE, 0 },
+    { 2, 0, "Reject Cause", mcx_read, MCX_F_CAUSE, MCX_F_PHRASE, 0 },
+    { 3, 0, "Queue Info", mcx_read_queue_position, MCX_F_QUEUE_POSITION, MCX_F_QUEUE_PRIORITY, 0 },
+    { 4, 0, "Granted Party's Identity", mcx_read, MCX_F_GRANTED_PARTY, NONE, 0 },
+    { 6, 0, "User ID", mcx_read, MCX_F_USER_ID, NONE, 0 },
+    { 7, 0, "Queue Size", mcx_read, MCX_F_QUEUE_SIZE, NONE, 0 },
+    { 8, 0, "Message Sequence Number", mcx_read, MCX_F_SEQUENCE, NONE, 0 },
+    { 9, 0, "Queued User ID", mcx_read, MCX_F_QUEUED_USER, NONE, 0 },
+    { 10, 0, "Source", mcx_read, MCX_F_SOURCE, NONE, 0 },
+    { 11, 0, "Track Info", mcx_read_track_info, MCX_F_PARTICIPANT_REF, NONE, 0 },
+    { 11, UNCONFIRMED, "Track Info", mcx_read_unpadded_track_info, MCX_F_PARTICIPANT_REF, NONE, 0 },
+    { 12, 0, "Message Type", mcx_read, MCX_F_ACKED_TYPE, NONE, 1 },
+    { 14, 0, "SSRC", mcx_read, MCX_F_SSRC, NONE, 2 },
     { 0 },
 };
 
 static const mcx_control_field floor_fields[] = {
-    { 0, "Floor Priority", 0, mcx_read, MCX_F_PRIORITY, NONE, 1 },
-    { 5, "Permission to Request the Floor", 0, mcx_read, MCX_F_MAY_REQUEST, NONE, 0 },
-    { 13, "Floor Indicator", 0, mcx_read_indicator, MCX_F_MULTI_TALKER, NONE, 0 },
-    { 15, "List of Granted Users", 0, mcx_read_uri_list, MCX_F_GRANTED_USER, NONE, 0 },
-    { 16, "List of SSRCs", 0, mcx_read_ssrc_list, MCX_F_SSRC, NONE, 0 },
-    { 17, "Functional Alias", 0, mcx_read, MCX_F_ALIAS, NONE, 0 },
-    { 18, "List of Functional Aliases", 0, mcx_read_uri_list, MCX_F_ALIAS, NONE, 0 },
-    { 19, "Location", 0, mcx_read_location, MCX_F_LOCATION_TYPE, NONE, 0 },
-    { 20, "List of Locations", 0, mcx_read_location_list, MCX_F_LOCATION_TYPE, NONE, 0 },
-    { 21, "Queued Floor Requests Purpose", UNCONFIRMED, mcx_read, MCX_F_QUEUE_PURPOSE, NONE, 0 },
-    { 22, "List of Queued Users", UNCONFIRMED, mcx_read_uri_list, MCX_F_QUEUED_USER, NONE, 0 },
-    { 22, "List of Queued Users", UNCONFIRMED, mcx_read_wide_uri_list, MCX_F_QUEUED_USER, NONE, 0 },
-    { 23, "Queued Floor Requests Result", UNCONFIRMED, mcx_read, MCX_F_QUEUE_RESULT, NONE, 0 },
-    { 24, "Media Flow Control Indicator", UNCONFIRMED, mcx_read, MCX_F_MEDIA_FLOW, NONE, 0 },
-    { 25, "Floor Revoke Request User ID", UNCONFIRMED, mcx_read, MCX_F_REVOKED_USER, NONE, 0 },
+    { 0, 0, "Floor Priority", mcx_read, MCX_F_PRIORITY, NONE, 1 },
+    { 5, 0, "Permission to Request the Floor", mcx_read, MCX_F_MAY_REQUEST, NONE, 0 },
+    { 13, 0, "Floor Indicator", mcx_read_indicator, MCX_F_MULTI_TALKER, NONE, 0 },
+    { 15, 0, "List of Granted Users", mcx_read_uri_list, MCX_F_GRANTED_USER, NONE, 0 },
+    { 16, 0, "List of SSRCs", mcx_read_ssrc_list, MCX_F_SSRC, NONE, 0 },
+    { 17, 0, "Functional Alias", mcx_read, MCX_F_ALIAS, NONE, 0 },
+    { 18, 0, "List of Functional Aliases", mcx_read_uri_list, MCX_F_ALIAS, NONE, 0 },
+    { 19, 0, "Location", mcx_read_location, MCX_F_LOCATION_TYPE, NONE, 0 },
+    { 20, 0, "List of Locations", mcx_read_location_list, MCX_F_LOCATION_TYPE, NONE, 0 },
+    { 21, UNCONFIRMED, "Queued Floor Requests Purpose", mcx_read, MCX_F_QUEUE_PURPOSE, NONE, 0 },
+    { 22, UNCONFIRMED, "List of Queued Users", mcx_read_uri_list, MCX_F_QUEUED_USER, NONE, 0 },
+    { 22, UNCONFIRMED, "List of Queued Users", mcx_read_wide_uri_list, MCX_F_QUEUED_USER, NONE, 0 },
+    { 23, UNCONFIRMED, "Queued Floor Requests Result", mcx_read, MCX_F_QUEUE_RESULT, NONE, 0 },
+    { 24, UNCONFIRMED, "Media Flow Control Indicator", mcx_read, MCX_F_MEDIA_FLOW, NONE, 0 },
+    { 25, UNCONFIRMED, "Floor Revoke Request User ID", mcx_read, MCX_F_REVOKED_USER, NONE, 0 },
     { 0 },
 };
 
 /* --- Pre-established sessions --- */
 
 static const mcx_control_type session_types[] = {
-    { 0, "Connect", ACK, "from", NULL, "1" },
-    { 1, "Disconnect", ACK, NULL, NULL, NULL },
-    { 2, "Acknowledge", 0, NULL, NULL, "6" },
+    { 0, ACK, "Connect", "from", NULL, "1" },
+    { 1, ACK, "Disconnect", NULL, NULL, NULL },
+    { 2, 0, "Acknowledge", NULL, NULL, "6" },
     { 0 },
 };
 
 static const mcx_control_field session_fields[] = {
-    { 0, "Media Streams", 0, mcx_read, MCX_F_SESSION_AUDIO_LINE, MCX_F_SESSION_CONTROL_LINE, 0 },
-    { 1, "MCPTT Session Identity", 0, mcx_read, MCX_F_SESSION_TYPE, MCX_F_SESSION_ID, 0 },
-    { 2, "Warning Text", 0, mcx_read, MCX_F_WARNING_TEXT, NONE, 0 },
-    { 3, "MCPTT Group Identity", 0, mcx_read, MCX_F_SESSION_GROUP, NONE, 0 },
-    { 4, "Answer State", 0, mcx_read, MCX_F_ANSWER_STATE, NONE, 0 },
-    { 5, "Inviting MCPTT User Identity", 0, mcx_read, MCX_F_INVITING_USER, NONE, 0 },
-    { 6, "Reason Code", 0, mcx_read, MCX_F_REASON_CODE, NONE, 0 },
-    { 7, "Reason Cause", UNCONFIRMED, mcx_read, MCX_F_REASON_CAUSE, NONE, 0 },
-    { 8, "Invited MCPTT User Identity", UNCONFIRMED, mcx_read, MCX_F_INVITED_USER, NONE, 0 },
-    { 192, "PCK I_MESSAGE", 0, mcx_read, MCX_F_SESSION_MIKEY, NONE, 0 },
+    { 0, 0, "Media Streams", mcx_read, MCX_F_SESSION_AUDIO_LINE, MCX_F_SESSION_CONTROL_LINE, 0 },
+    { 1, 0, "MCPTT Session Identity", mcx_read, MCX_F_SESSION_TYPE, MCX_F_SESSION_ID, 0 },
+    { 2, 0, "Warning Text", mcx_read, MCX_F_WARNING_TEXT, NONE, 0 },
+    { 3, 0, "MCPTT Group Identity", mcx_read, MCX_F_SESSION_GROUP, NONE, 0 },
+    { 4, 0, "Answer State", mcx_read, MCX_F_ANSWER_STATE, NONE, 0 },
+    { 5, 0, "Inviting MCPTT User Identity", mcx_read, MCX_F_INVITING_USER, NONE, 0 },
+    { 6, 0, "Reason Code", mcx_read, MCX_F_REASON_CODE, NONE, 0 },
+    { 7, UNCONFIRMED, "Reason Cause", mcx_read, MCX_F_REASON_CAUSE, NONE, 0 },
+    { 8, UNCONFIRMED, "Invited MCPTT User Identity", mcx_read, MCX_F_INVITED_USER, NONE, 0 },
+    { 192, 0, "PCK I_MESSAGE", mcx_read, MCX_F_SESSION_MIKEY, NONE, 0 },
     { 0 },
 };
 
@@ -148,160 +148,160 @@ static const mcx_value_name reception_causes[] = {
 };
 
 static const mcx_control_type participant_types[] = {
-    { 0, "Transmission Request", ACK, "from", NULL, NULL },
-    { 2, "Transmission Release", ACK, "by", NULL, NULL },
-    { 3, "Queue Position Request", ACK, "from", NULL, NULL },
-    { 4, "Receive Media Request", ACK, "from", NULL, NULL },
-    { 5, "Transmission Cancel Request", ACK | UNCONFIRMED, "from", NULL, NULL },
-    { 7, "Remote Transmission Request", ACK, NULL, NULL, NULL },
-    { 8, "Remote Transmission Cancel Request", ACK, "for", NULL, NULL },
+    { 0, ACK, "Transmission Request", "from", NULL, NULL },
+    { 2, ACK, "Transmission Release", "by", NULL, NULL },
+    { 3, ACK, "Queue Position Request", "from", NULL, NULL },
+    { 4, ACK, "Receive Media Request", "from", NULL, NULL },
+    { 5, ACK | UNCONFIRMED, "Transmission Cancel Request", "from", NULL, NULL },
+    { 7, ACK, "Remote Transmission Request", NULL, NULL, NULL },
+    { 8, ACK, "Remote Transmission Cancel Request", "for", NULL, NULL },
     { 0 },
 };
 
 static const mcx_control_type server_types[] = {
-    { 0, "Transmission Granted", ACK, "to", NULL, NULL },
-    { 1, "Transmission Rejected", ACK, "for", rejected_causes, NULL },
-    { 2, "Transmission Arbitration Taken", ACK, "by", NULL, NULL },
-    { 3, "Transmission Arbitration Release", ACK, "by", NULL, NULL },
-    { 4, "Transmission Revoked", ACK, NULL, ended_causes, NULL },
-    { 5, "Queue Position Info", ACK, NULL, NULL, NULL },
-    { 6, "Media Transmission Notification", ACK, "about", NULL, NULL },
-    { 7, "Receive Media Response", ACK, NULL, reception_causes, NULL },
-    { 8, "Media Reception Notification", ACK, "about", NULL, NULL },
-    { 9, "Transmission Cancel Response", ACK | UNCONFIRMED, NULL, NULL, NULL },
-    { 10, "Transmission Cancel Request Notify", ACK, NULL, NULL, NULL },
-    { 11, "Remote Transmission Response", ACK, NULL, NULL, NULL },
-    { 12, "Remote Transmission Cancel Response", ACK, NULL, NULL, NULL },
-    { 13, "Media Reception Override Notification", ACK, "for", NULL, NULL },
-    { 14, "Transmission End Notify", ACK, "about", NULL, NULL },
-    { 15, "Transmission Idle", 0, NULL, NULL, NULL },
+    { 0, ACK, "Transmission Granted", "to", NULL, NULL },
+    { 1, ACK, "Transmission Rejected", "for", rejected_causes, NULL },
+    { 2, ACK, "Transmission Arbitration Taken", "by", NULL, NULL },
+    { 3, ACK, "Transmission Arbitration Release", "by", NULL, NULL },
+    { 4, ACK, "Transmission Revoked", NULL, ended_causes, NULL },
+    { 5, ACK, "Queue Position Info", NULL, NULL, NULL },
+    { 6, ACK, "Media Transmission Notification", "about", NULL, NULL },
+    { 7, ACK, "Receive Media Response", NULL, reception_causes, NULL },
+    { 8, ACK, "Media Reception Notification", "about", NULL, NULL },
+    { 9, ACK | UNCONFIRMED, "Transmission Cancel Response", NULL, NULL, NULL },
+    { 10, ACK, "Transmission Cancel Request Notify", NULL, NULL, NULL },
+    { 11, ACK, "Remote Transmission Response", NULL, NULL, NULL },
+    { 12, ACK, "Remote Transmission Cancel Response", NULL, NULL, NULL },
+    { 13, ACK, "Media Reception Override Notification", "for", NULL, NULL },
+    { 14, ACK, "Transmission End Notify", "about", NULL, NULL },
+    { 15, 0, "Transmission Idle", NULL, NULL, NULL },
     { 0 },
 };
 
 static const mcx_control_type two_way_types[] = {
-    { 0, "Transmission End Request", ACK, "for", ended_causes, NULL },
-    { 1, "Transmission End Response", ACK, "for", NULL, NULL },
-    { 2, "Media Reception End Request", ACK, NULL, NULL, NULL },
-    { 3, "Media Reception End Response", ACK, NULL, NULL, NULL },
-    { 4, "Transmission Control Ack", ACK, NULL, NULL, NULL },
+    { 0, ACK, "Transmission End Request", "for", ended_causes, NULL },
+    { 1, ACK, "Transmission End Response", "for", NULL, NULL },
+    { 2, ACK, "Media Reception End Request", NULL, NULL, NULL },
+    { 3, ACK, "Media Reception End Response", NULL, NULL, NULL },
+    { 4, ACK, "Transmission Control Ack", NULL, NULL, NULL },
     { 0 },
 };
 
 static const mcx_control_field transmission_fields[] = {
-    { 0, "Transmission Priority", 0, mcx_read, MCX_F_PRIORITY, NONE, 1 },
-    { 5, "Permission to Request the Transmission", 0, mcx_read, MCX_F_MAY_REQUEST, NONE, 0 },
-    { 13, "Transmission Indicator", 0, mcx_read_indicator, MCX_F_IMMINENT_PERIL, NONE, 0 },
-    { 15, "Result", 0, mcx_read, MCX_F_VIDEO_RESULT, NONE, 0 },
-    { 16, "Message Name", 0, mcx_read, MCX_F_ACKED_NAME, NONE, 2 },
-    { 17, "Overriding ID", 0, mcx_read, MCX_F_OVERRIDING_USER, NONE, 0 },
-    { 18, "Overridden ID", 0, mcx_read, MCX_F_OVERRIDDEN_USER, NONE, 0 },
-    { 19, "Reception Priority", 0, mcx_read, MCX_F_RECEPTION_PRIORITY, NONE, 1 },
-    { 20, "MCVideo Group Identity", 0, mcx_read, MCX_F_VIDEO_GROUP, NONE, 0 },
-    { 21, "Functional Alias", UNCONFIRMED, mcx_read, MCX_F_ALIAS, NONE, 0 },
-    { 22, "Reception Mode", 0, mcx_read, MCX_F_RECEPTION_MODE, NONE, 0 },
+    { 0, 0, "Transmission Priority", mcx_read, MCX_F_PRIORITY, NONE, 1 },
+    { 5, 0, "Permission to Request the Transmission", mcx_read, MCX_F_MAY_REQUEST, NONE, 0 },
+    { 13, 0, "Transmission Indicator", mcx_read_indicator, MCX_F_IMMINENT_PERIL, NONE, 0 },
+    { 15, 0, "Result", mcx_read, MCX_F_VIDEO_RESULT, NONE, 0 },
+    { 16, 0, "Message Name", mcx_read, MCX_F_ACKED_NAME, NONE, 2 },
+    { 17, 0, "Overriding ID", mcx_read, MCX_F_OVERRIDING_USER, NONE, 0 },
+    { 18, 0, "Overridden ID", mcx_read, MCX_F_OVERRIDDEN_USER, NONE, 0 },
+    { 19, 0, "Reception Priority", mcx_read, MCX_F_RECEPTION_PRIORITY, NONE, 1 },
+    { 20, 0, "MCVideo Group Identity", mcx_read, MCX_F_VIDEO_GROUP, NONE, 0 },
+    { 21, UNCONFIRMED, "Functional Alias", mcx_read, MCX_F_ALIAS, NONE, 0 },
+    { 22, 0, "Reception Mode", mcx_read, MCX_F_RECEPTION_MODE, NONE, 0 },
     /* The standard gives this ID as 23 in binary and as 24 in decimal. */
-    { 23, "Video SSRC", UNCONFIRMED, mcx_read, MCX_F_VIDEO_SSRC, NONE, 2 },
-    { 24, "Video SSRC", UNCONFIRMED, mcx_read, MCX_F_VIDEO_SSRC, NONE, 2 },
+    { 23, UNCONFIRMED, "Video SSRC", mcx_read, MCX_F_VIDEO_SSRC, NONE, 2 },
+    { 24, UNCONFIRMED, "Video SSRC", mcx_read, MCX_F_VIDEO_SSRC, NONE, 2 },
     { 0 },
 };
 
 /* --- MBMS and MBS --- */
 
 static const mcx_control_type mbms_types[] = {
-    { 0, "Map Group To Bearer", 0, "for", NULL, "0" },
-    { 1, "Unmap Group To Bearer", 0, "for", NULL, NULL },
-    { 2, "Application Paging", 0, "for", NULL, NULL },
-    { 3, "Bearer Announcement", 0, NULL, NULL, "1" },
+    { 0, 0, "Map Group To Bearer", "for", NULL, "0" },
+    { 1, 0, "Unmap Group To Bearer", "for", NULL, NULL },
+    { 2, 0, "Application Paging", "for", NULL, NULL },
+    { 3, 0, "Bearer Announcement", NULL, NULL, "1" },
     { 0 },
 };
 
 static const mcx_control_type mbs_types[] = {
-    { 0, "Map Group To Session Stream", UNCONFIRMED, "for", NULL, NULL },
-    { 1, "Unmap Group From Session Stream", UNCONFIRMED, "for", NULL, NULL },
-    { 2, "MBS Application Paging", UNCONFIRMED, "for", NULL, NULL },
-    { 3, "Session Announcement", UNCONFIRMED, NULL, NULL, NULL },
+    { 0, UNCONFIRMED, "Map Group To Session Stream", "for", NULL, NULL },
+    { 1, UNCONFIRMED, "Unmap Group From Session Stream", "for", NULL, NULL },
+    { 2, UNCONFIRMED, "MBS Application Paging", "for", NULL, NULL },
+    { 3, UNCONFIRMED, "Session Announcement", NULL, NULL, NULL },
     { 0 },
 };
 
 static const mcx_control_type notification_types[] = {
-    { 0, "Group Dynamic Data Notify", 0, "for", NULL, NULL },
+    { 0, 0, "Group Dynamic Data Notify", "for", NULL, NULL },
     { 0 },
 };
 
 static const mcx_control_field mbms_fields[] = {
-    { 1, "TMGI", 0, mcx_read_tmgi, MCX_F_SERVICE_ID, NONE, 0 },
-    { 2, "Group ID", 0, mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
-    { 3, "Monitoring State", 0, mcx_read, MCX_F_MONITORING, NONE, 0 },
+    { 1, 0, "TMGI", mcx_read_tmgi, MCX_F_SERVICE_ID, NONE, 0 },
+    { 2, 0, "Group ID", mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
+    { 3, 0, "Monitoring State", mcx_read, MCX_F_MONITORING, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field mbs_fields[] = {
-    { 1, "MBS Session ID", UNCONFIRMED, mcx_read, MCX_F_MBS_SESSION, NONE, 0 },
-    { 2, "Group ID", UNCONFIRMED, mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
-    { 3, "Monitoring State", UNCONFIRMED, mcx_read, MCX_F_MONITORING, NONE, 0 },
+    { 1, UNCONFIRMED, "MBS Session ID", mcx_read, MCX_F_MBS_SESSION, NONE, 0 },
+    { 2, UNCONFIRMED, "Group ID", mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
+    { 3, UNCONFIRMED, "Monitoring State", mcx_read, MCX_F_MONITORING, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field speech_mbms_fields[] = {
-    { 0, "MBMS Subchannel", 0, mcx_read_speech_subchannel, NONE, NONE, 0 },
+    { 0, 0, "MBMS Subchannel", mcx_read_speech_subchannel, NONE, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field early_mbms_fields[] = {
-    { 0, "MBMS Subchannel", 0, mcx_read_speech_subchannel, NONE, NONE, 0 },
-    { 3, "Monitoring State", 0, mcx_read, MCX_F_MONITORING, NONE, 0 },
-    { 3, "Group ID", UNCONFIRMED, mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
+    { 0, 0, "MBMS Subchannel", mcx_read_speech_subchannel, NONE, NONE, 0 },
+    { 3, 0, "Monitoring State", mcx_read, MCX_F_MONITORING, NONE, 0 },
+    { 3, UNCONFIRMED, "Group ID", mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field speech_mbs_fields[] = {
-    { 0, "MBS Subchannel", UNCONFIRMED, mcx_read_speech_subchannel, MCX_F_CONTROL_SSRC, NONE, 0 },
+    { 0, UNCONFIRMED, "MBS Subchannel", mcx_read_speech_subchannel, MCX_F_CONTROL_SSRC, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field video_mbms_fields[] = {
-    { 0, "MBMS Subchannel", 0, mcx_read_video_subchannel, NONE, NONE, 0 },
+    { 0, 0, "MBMS Subchannel", mcx_read_video_subchannel, NONE, NONE, 0 },
     /* TS 24.581 has placeholders for this ID and for the subtype of Bearer Announcement. */
-    { 3, "Monitoring State", UNCONFIRMED, mcx_read, MCX_F_MONITORING, NONE, 0 },
+    { 3, UNCONFIRMED, "Monitoring State", mcx_read, MCX_F_MONITORING, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field video_mbs_fields[] = {
-    { 0, "MBS Subchannel", UNCONFIRMED, mcx_read_video_subchannel, MCX_F_CONTROL_SSRC, NONE, 0 },
+    { 0, UNCONFIRMED, "MBS Subchannel", mcx_read_video_subchannel, MCX_F_CONTROL_SSRC, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field data_mbms_fields[] = {
-    { 0, "MBMS Subchannel", UNCONFIRMED, mcx_read_data_subchannel, NONE, NONE, 0 },
+    { 0, UNCONFIRMED, "MBMS Subchannel", mcx_read_data_subchannel, NONE, NONE, 0 },
     { 0 },
 };
 
 static const mcx_control_field notification_fields[] = {
-    { 0, "Status", 0, mcx_read, MCX_F_GROUP_STATUS, NONE, 0 },
-    { 1, "Status Changing User Identity", 0, mcx_read, MCX_F_STATUS_USER, NONE, 0 },
-    { 2, "Group Call Ongoing", 0, mcx_read, MCX_F_CALL_ONGOING, NONE, 0 },
+    { 0, 0, "Status", mcx_read, MCX_F_GROUP_STATUS, NONE, 0 },
+    { 1, 0, "Status Changing User Identity", mcx_read, MCX_F_STATUS_USER, NONE, 0 },
+    { 2, 0, "Group Call Ongoing", mcx_read, MCX_F_CALL_ONGOING, NONE, 0 },
     /* The message holds a group ID, for which the standard assigns no field. */
-    { 2, "Group ID", UNCONFIRMED, mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
-    { 3, "Group Broadcast Alias", 0, mcx_read, MCX_F_BROADCAST_ALIAS, NONE, 0 },
-    { 4, "Group Regroup Alias", 0, mcx_read, MCX_F_REGROUP_ALIAS, NONE, 0 },
+    { 2, UNCONFIRMED, "Group ID", mcx_read, MCX_F_BEARER_GROUP, NONE, 0 },
+    { 3, 0, "Group Broadcast Alias", mcx_read, MCX_F_BROADCAST_ALIAS, NONE, 0 },
+    { 4, 0, "Group Regroup Alias", mcx_read, MCX_F_REGROUP_ALIAS, NONE, 0 },
     { 0 },
 };
 
 /* --- OMA PoC --- */
 
 static const mcx_control_type talk_burst_types[] = {
-    { 0, "Talk Burst Request", UNCONFIRMED, NULL, NULL, NULL },
-    { 1, "Talk Burst Granted", UNCONFIRMED, NULL, NULL, NULL },
-    { 2, "Talk Burst Taken", ACK | UNCONFIRMED, NULL, NULL, NULL },
-    { 3, "Talk Burst Deny", UNCONFIRMED, NULL, NULL, NULL },
-    { 4, "Talk Burst Release", UNCONFIRMED, NULL, NULL, NULL },
-    { 5, "Talk Burst Idle", UNCONFIRMED, NULL, NULL, NULL },
-    { 6, "Talk Burst Revoke", UNCONFIRMED, NULL, NULL, NULL },
-    { 7, "Talk Burst Acknowledgement", UNCONFIRMED, NULL, NULL, NULL },
-    { 8, "Talk Burst Queue Status Request", UNCONFIRMED, NULL, NULL, NULL },
-    { 9, "Talk Burst Queue Status Response", UNCONFIRMED, NULL, NULL, NULL },
-    { 11, "Disconnect", UNCONFIRMED, NULL, NULL, NULL },
-    { 15, "Connect", UNCONFIRMED, NULL, NULL, NULL },
+    { 0, UNCONFIRMED, "Talk Burst Request", NULL, NULL, NULL },
+    { 1, UNCONFIRMED, "Talk Burst Granted", NULL, NULL, NULL },
+    { 2, ACK | UNCONFIRMED, "Talk Burst Taken", NULL, NULL, NULL },
+    { 3, UNCONFIRMED, "Talk Burst Deny", NULL, NULL, NULL },
+    { 4, UNCONFIRMED, "Talk Burst Release", NULL, NULL, NULL },
+    { 5, UNCONFIRMED, "Talk Burst Idle", NULL, NULL, NULL },
+    { 6, UNCONFIRMED, "Talk Burst Revoke", NULL, NULL, NULL },
+    { 7, UNCONFIRMED, "Talk Burst Acknowledgement", NULL, NULL, NULL },
+    { 8, UNCONFIRMED, "Talk Burst Queue Status Request", NULL, NULL, NULL },
+    { 9, UNCONFIRMED, "Talk Burst Queue Status Response", NULL, NULL, NULL },
+    { 11, UNCONFIRMED, "Disconnect", NULL, NULL, NULL },
+    { 15, UNCONFIRMED, "Connect", NULL, NULL, NULL },
     { 0 },
 };
 

@@ -19,8 +19,8 @@ enum {
 /* A list of these ends with a NULL title. */
 typedef struct {
     uint8_t subtype;
-    const char *title;
     unsigned marks;
+    const char *title;
     const char *link; /* the word between the title and the user or group that it names, or NULL */
     const mcx_value_name *causes;
     const char *needs; /* the IDs of the fields without which it says nothing, as in "10 12"; or NULL */
@@ -29,8 +29,8 @@ typedef struct {
 /* A list of these ends with a NULL title. Rows with the same ID are tried in order. */
 typedef struct {
     uint8_t id;
-    const char *title;
     unsigned marks;
+    const char *title;
     mcx_decoder decoder; /* reads first */
     mcx_field first;
     mcx_field second; /* a plain value that follows, or MCX_NO_FIELD */

@@ -30,8 +30,7 @@ static bool read_protected_element(mcx_items *items, mcx_bytes *value, mcx_field
 {
     if (!mcx_read_protected(items, *value, MCX_SEALED_ELEMENT)) {
         mcx_add_rest(items, value);
-        mcx_add_fault(items, MCX_DATA_UNKNOWN, "The layout of this %s is not known",
-                      mcx_fields[field].label);
+        mcx_add_fault(items, MCX_DATA_UNKNOWN, "The layout of this %s is not known", mcx_fields[field].label);
     }
     return true;
 }
