@@ -82,32 +82,24 @@ void mcx_register_elements(void)
     proto_register_subtree_array(subtrees, G_N_ELEMENTS(subtrees));
 }
 
-static ws_bool free_items(wmem_allocator_t *pool _U_, wmem_cb_event_t event _U_, void *items)
+static void free_items(void *items)
 {
     mcx_items_free(items);
-    return false;
 }
 
-static ws_bool free_string(wmem_allocator_t *pool _U_, wmem_cb_event_t event _U_, void *string)
+static void free_string(void *string)
 {
     g_string_free(string, TRUE);
-    return false;
 }
 
 mcx_items *mcx_packet_items(packet_info *pinfo)
 {
-    mcx_items *items = mcx_items_new();
-
-    wmem_register_callback(pinfo->pool, free_items, items);
-    return items;
+    return mcx_free_with_packet(pinfo, mcx_items_new(), free_items);
 }
 
 GString *mcx_packet_string(packet_info *pinfo)
 {
-    GString *string = g_string_new(NULL);
-
-    wmem_register_callback(pinfo->pool, free_string, string);
-    return string;
+    return mcx_free_with_packet(pinfo, g_string_new(NULL), free_string);
 }
 
 proto_tree *mcx_tree_below(proto_item *item)
@@ -168,12 +160,7 @@ static const char *string_of(const mcx_view *view, mcx_bytes text)
 {
     if (g_utf8_validate_len((const char *)text.data, text.len, NULL))
         return wmem_strndup(view->pinfo->pool, text.len ? (const char *)text.data : "", text.len);
-
-    char *printable = mcx_printable(text);
-    const char *copy = wmem_strdup(view->pinfo->pool, printable);
-
-    g_free(printable);
-    return copy;
+    return mcx_free_with_packet(view->pinfo, mcx_printable(text), g_free);
 }
 
 static proto_item *add_value(const mcx_view *view, proto_tree *tree, const mcx_item *item)

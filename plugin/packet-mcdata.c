@@ -68,9 +68,7 @@ static void show_layer(tvbuff_t *tvb, packet_info *pinfo, proto_item *parent, co
 
 static void tap(tvbuff_t *tvb, packet_info *pinfo, const mcx_sealed *sealed, const mcx_key *key)
 {
-    mcx_body_tap *body = wmem_new(pinfo->pool, mcx_body_tap);
-
-    *body = (mcx_body_tap){
+    const mcx_body_tap body = {
         .kind = MCX_BODY_MCDATA,
         .origin = mcx_origin_of(pinfo),
         .tvb = tvb,
@@ -78,20 +76,17 @@ static void tap(tvbuff_t *tvb, packet_info *pinfo, const mcx_sealed *sealed, con
         .key_id = sealed ? (uint32_t)mcx_uint(sealed->payload.key_id) : 0,
         .key = key,
     };
-    mcx_tap_body(pinfo, body);
+    mcx_tap_body(pinfo, &body);
 }
 
 /* Tries keys, which may be NULL. *tried is the last one tried, and so the right one on success. */
-static GBytes *open_with(const GPtrArray *keys, bool with_id, const mcx_sealed *sealed, const mcx_key **tried)
+static GBytes *open_with(const GPtrArray *keys, const mcx_sealed *sealed, const mcx_key **tried)
 {
-    unsigned trials = 0;
-
-    for (unsigned i = 0; keys && i < keys->len && trials < MAX_KEY_TRIALS; i++) {
+    for (unsigned i = 0; keys && i < MIN(keys->len, MAX_KEY_TRIALS); i++) {
         const mcx_key *key = g_ptr_array_index(keys, i);
 
-        if (key->is_master || key->has_id != with_id)
+        if (key->is_master)
             continue;
-        trials++;
         *tried = key;
 
         GBytes *plaintext = mcx_sealed_open(sealed, mcx_secret_view(&key->secret));
@@ -124,10 +119,10 @@ static void show_sealed(const mcx_view *view, const mcx_sealed *sealed, proto_it
     mcx_store *store = mcx_capture_store();
     uint32_t id = (uint32_t)mcx_uint(sealed->payload.key_id);
     const mcx_key *key = NULL, *unnamed = NULL;
-    GBytes *plaintext = open_with(mcx_store_keys_with_id(store, id), true, sealed, &key);
+    GBytes *plaintext = open_with(mcx_store_keys_with_id(store, id), sealed, &key);
 
     if (!plaintext && mcx_purpose_of(id) == MCX_GMK) {
-        plaintext = open_with(mcx_store_keys(store), false, sealed, &unnamed);
+        plaintext = open_with(mcx_store_keys_without_id(store), sealed, &unnamed);
         key = plaintext ? unnamed : key;
     }
 

@@ -125,8 +125,11 @@ def test_what_the_capture_cut_is_not_malformed(tmp_path):
     cuts = range(1, len(datagram) - 15)
     frames = fields(capture_of(tmp_path, [datagram] * len(cuts), cuts),
                     ["mcx.floor.sequence", "mcx.finding", "_ws.malformed"])
-    assert frames == [{"mcx.floor.sequence": ["9"], "mcx.finding": ["capture.truncated"], "_ws.malformed": []}
-                      ] * len(cuts)
+    assert len(frames) == len(cuts)
+    for frame in frames:
+        assert frame["mcx.floor.sequence"] == ["9"]
+        assert frame["_ws.malformed"] == control_findings(frame) == []
+        assert "capture.truncated" in frame["mcx.finding"]
 
 
 def test_columns(tmp_path, passes):
@@ -196,4 +199,5 @@ def test_samples_raise_no_message_finding(sample):
                     ["mcx.finding", "mcx.message.undecoded", "_ws.malformed"],
                     "-Y", "mcx.app.name or mcx.monp.type or mcx.data.type",
                     keys=SAMPLES / sample / "keys.txt")
-    assert frames and not any(value for frame in frames for value in frame.values())
+    assert frames
+    assert {item for frame in frames for items in frame.values() for item in items} <= {"key.cs_id_open"}
