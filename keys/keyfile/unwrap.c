@@ -89,13 +89,19 @@ static const GPtrArray *keys_named(mcx_unwrapper *unwrapper, const char *name)
     return keys;
 }
 
-/* RFC 3394. From release 1.10 libgcrypt recognises the padded form of RFC 5649 by itself. */
+/* With this flag libgcrypt takes the padded form of RFC 5649 as well as that of RFC 3394. */
+#if GCRYPT_VERSION_NUMBER >= 0x010a00
+#define WRAP_FLAGS GCRY_CIPHER_EXTENDED
+#else
+#define WRAP_FLAGS 0
+#endif
+
 static GBytes *aes_unwrap(mcx_bytes key, mcx_bytes wrapped)
 {
     gcry_cipher_hd_t cipher;
 
     if (gcry_cipher_open(&cipher, key.len == 32 ? GCRY_CIPHER_AES256 : GCRY_CIPHER_AES128,
-                         GCRY_CIPHER_MODE_AESWRAP, 0))
+                         GCRY_CIPHER_MODE_AESWRAP, WRAP_FLAGS))
         return NULL;
 
     size_t len = wrapped.len - WRAP_BLOCK;
