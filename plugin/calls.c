@@ -22,8 +22,8 @@ void mcx_calls_settle(void)
     for (guint i = 0; i < keys->len; i++) {
         const mcx_key *key = keys->pdata[i];
 
-        if (key->verified && key->has_id && key->frame != 0)
-            mcx_tracker_add_late_key(tracker, key->id, key->frame);
+        if (key->verified && key->has_id)
+            mcx_tracker_add_key(tracker, key->id, key->frame, key->group);
     }
     mcx_tracker_settle(tracker);
 }

@@ -20,8 +20,8 @@
     X(BURST_GRANT, "Granted in", "mcx.burst.grant_in", FT_FRAMENUM, NULL, NULL) \
     X(BURST_MEDIA, "First media in", "mcx.burst.media_in", FT_FRAMENUM, NULL, NULL) \
     X(BURST_RELEASE, "Ended in", "mcx.burst.release_in", FT_FRAMENUM, NULL, NULL) \
-    X(AUTHENTICATED, "Authenticated", "mcx.floor.authenticated", FT_BOOLEAN, NULL, \
-      "False for a message that stayed closed, which is known by its subtype alone") \
+    X(UNAUTHENTICATED, "Unauthenticated", "mcx.floor.closed", FT_BOOLEAN, NULL, \
+      "The message stayed closed, and is known by its subtype alone") \
     X(REPEATS, "Repeats", "mcx.floor.repeats", FT_FRAMENUM, FRAMENUM_TYPE(FT_FRAMENUM_RETRANS_PREV), NULL) \
     X(REQUEST_IN, "Request in", "mcx.floor.request_in", FT_FRAMENUM, FRAMENUM_TYPE(FT_FRAMENUM_REQUEST), \
       NULL) \
@@ -131,7 +131,8 @@ static void add_place(branch to, mcx_place place)
 
 static void add_message(branch to, const mcx_message *message)
 {
-    add_flag(to, AUTHENTICATED, message->authenticated);
+    if (!message->authenticated)
+        add_flag(to, UNAUTHENTICATED, true);
     add_number(to, REPEATS, message->repeats);
     add_number(to, REQUEST_IN, message->request_in);
     add_number(to, ANSWER_IN, message->answer_in);

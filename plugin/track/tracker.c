@@ -197,9 +197,11 @@ void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin,
         tracker->settled = false;
 }
 
-void mcx_tracker_add_late_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame)
+void mcx_tracker_add_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame, const char *group)
 {
-    if (mcx_witness_key(tracker->witness, key_id, frame))
+    const char *kept = group ? g_string_chunk_insert_const(tracker->strings, group) : NULL;
+
+    if (mcx_witness_key(tracker->witness, key_id, frame, kept))
         tracker->settled = false;
 }
 
@@ -235,6 +237,8 @@ static void conclude(mcx_model *model)
     for (guint i = 0; i < model->calls->len; i++) {
         mcx_talk *call = model->calls->pdata[i];
 
+        if (!call->is.group && call->is.kind != MCX_CALL_PRIVATE && call->has_key_id)
+            call->is.group = mcx_group_of_key(model->witness, call->key_id);
         mcx_report_mixture(model, &call->media);
         mcx_list_parties(model, call);
     }

@@ -20,8 +20,10 @@ void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_event *event);
 void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,
                                  uint32_t index);
 
-/* A key that works was first known in this frame, so the closed media under it before then has opened. */
-void mcx_tracker_add_late_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame);
+/* A key that works. It was delivered in this frame, or 0, so the closed media under it before then has
+ * opened. group, which may be NULL, names the calls under it that signalling does not. It counts from the
+ * next settling. */
+void mcx_tracker_add_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame, const char *group);
 
 /* Costs nothing unless an event came since the last time. */
 void mcx_tracker_settle(mcx_tracker *tracker);

@@ -30,10 +30,15 @@ typedef struct {
     GArray *losses;     /* of span: in order, and apart */
 } path;
 
+typedef struct {
+    uint32_t frame;
+    const char *group;
+} key_facts;
+
 struct mcx_witness {
     GHashTable *counters, *paths;
-    GHashTable *hosts;     /* mcx_endpoint to REGISTERS and REGISTRAR */
-    GHashTable *late_keys; /* key ID to frame */
+    GHashTable *hosts; /* mcx_endpoint to REGISTERS and REGISTRAR */
+    GHashTable *keys;  /* key ID to key_facts */
 };
 
 static void free_path(gpointer data)
@@ -49,7 +54,7 @@ mcx_witness *mcx_witness_new(void)
     witness->counters = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, g_free, NULL);
     witness->paths = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, free_path, NULL);
     witness->hosts = g_hash_table_new_full(mcx_endpoint_hash, mcx_endpoint_equal, g_free, NULL);
-    witness->late_keys = g_hash_table_new(NULL, NULL);
+    witness->keys = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     return witness;
 }
 
@@ -58,7 +63,7 @@ void mcx_witness_free(mcx_witness *witness)
     g_hash_table_unref(witness->counters);
     g_hash_table_unref(witness->paths);
     g_hash_table_unref(witness->hosts);
-    g_hash_table_unref(witness->late_keys);
+    g_hash_table_unref(witness->keys);
     g_free(witness);
 }
 
@@ -169,13 +174,32 @@ bool mcx_is_client(const mcx_witness *witness, const mcx_endpoint *host)
     return marks_of(witness, host) == REGISTERS;
 }
 
-bool mcx_witness_key(mcx_witness *witness, uint32_t key_id, uint32_t frame)
+static const key_facts *facts_of(const mcx_witness *witness, uint32_t key_id)
 {
-    return !g_hash_table_contains(witness->late_keys, GUINT_TO_POINTER(key_id)) &&
-           g_hash_table_insert(witness->late_keys, GUINT_TO_POINTER(key_id), GUINT_TO_POINTER(frame));
+    static const key_facts none;
+    const key_facts *facts = g_hash_table_lookup(witness->keys, GUINT_TO_POINTER(key_id));
+
+    return facts ? facts : &none;
+}
+
+/* Where keys share an ID, the first to tell a thing is believed. */
+bool mcx_witness_key(mcx_witness *witness, uint32_t key_id, uint32_t frame, const char *group)
+{
+    const key_facts *old = facts_of(witness, key_id);
+    key_facts new = { old->frame ? old->frame : frame, old->group ? old->group : group };
+
+    if (new.frame == old->frame &&new.group == old->group)
+        return false;
+    g_hash_table_insert(witness->keys, GUINT_TO_POINTER(key_id), g_memdup2(&new, sizeof new));
+    return true;
 }
 
 bool mcx_opened_later(const mcx_witness *witness, uint32_t key_id, uint32_t frame)
 {
-    return frame < GPOINTER_TO_UINT(g_hash_table_lookup(witness->late_keys, GUINT_TO_POINTER(key_id)));
+    return frame < facts_of(witness, key_id)->frame;
+}
+
+const char *mcx_group_of_key(const mcx_witness *witness, uint32_t key_id)
+{
+    return facts_of(witness, key_id)->group;
 }

@@ -1,5 +1,5 @@
 /* What a capture tells about itself and its hosts, whatever the calls: which packets it lost, who is a
- * client, and which keys came late. SPDX-License-Identifier: GPL-2.0-or-later */
+ * client, and when keys came. SPDX-License-Identifier: GPL-2.0-or-later */
 #ifndef MCX_PLUGIN_TRACK_WITNESS_H
 #define MCX_PLUGIN_TRACK_WITNESS_H
 
@@ -13,7 +13,7 @@ void mcx_witness_free(mcx_witness *witness);
 /* These three return whether they taught it anything. */
 bool mcx_witness_index(mcx_witness *witness, const mcx_origin *origin, uint32_t ssrc, uint32_t index);
 bool mcx_witness_register(mcx_witness *witness, const mcx_origin *origin);
-bool mcx_witness_key(mcx_witness *witness, uint32_t key_id, uint32_t frame);
+bool mcx_witness_key(mcx_witness *witness, uint32_t key_id, uint32_t frame, const char *group);
 
 /* Whether SRTCP indexes from one host to the other are known, so that a loss would show. */
 bool mcx_counts_packets(const mcx_witness *witness, const mcx_endpoint *src, const mcx_endpoint *dst);
@@ -27,5 +27,8 @@ bool mcx_is_client(const mcx_witness *witness, const mcx_endpoint *host);
 
 /* Whether a packet that was closed in this frame has been opened since. */
 bool mcx_opened_later(const mcx_witness *witness, uint32_t key_id, uint32_t frame);
+
+/* The pointer that was given with the key, or NULL. */
+const char *mcx_group_of_key(const mcx_witness *witness, uint32_t key_id);
 
 #endif

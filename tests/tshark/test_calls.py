@@ -7,7 +7,7 @@ from mcxgen import Lab, PreEstablished, control, group_call, private_call
 NAMES = ["mcx.call", "mcx.call.kind", "mcx.call.group", "mcx.call.setup_in", "mcx.burst", "mcx.burst.talker",
          "mcx.burst.request_in", "mcx.burst.grant_in", "mcx.burst.release_in", "mcx.floor.request_in",
          "mcx.floor.answer_in", "mcx.floor.acknowledges", "mcx.floor.ack_in", "mcx.floor.repeats",
-         "mcx.floor.response_time", "mcx.floor.access_time", "mcx.floor.authenticated"]
+         "mcx.floor.response_time", "mcx.floor.access_time", "mcx.floor.closed"]
 
 
 def show(lab, folder, passes, keys=True):
@@ -82,7 +82,7 @@ def test_messages_are_linked_and_timed(lab, tmp_path, passes, keys):
 
     backward = [(repeat, "floor.repeats", request), (granted, "floor.request_in", request),
                 (ack, "floor.acknowledges", granted), (media[0], "burst.request_in", request),
-                (relayed, "burst.grant_in", granted)]
+                (media[0], "burst.grant_in", granted)]
     forward = [(request, "floor.answer_in", granted), (granted, "floor.ack_in", ack),
                (media[0], "burst.release_in", release)]
     for frame, name, target in backward:
@@ -91,9 +91,11 @@ def test_messages_are_linked_and_timed(lab, tmp_path, passes, keys):
         assert value(frame, name) == (str(target.number) if passes else None), name
     assert float(value(granted, "floor.access_time")) == pytest.approx(1.12, abs=0.002)
     assert value(granted, "floor.response_time") == value(granted, "floor.access_time")
-    assert value(granted, "floor.authenticated") == str(int(keys))
-    assert value(relayed, "burst") == "1"
-    assert value(relayed, "burst.talker") == lab.alice.uri
+    assert value(granted, "floor.closed") == (None if keys else "1")
+    # Without keys the group's name is hidden, and only the relayed media joins the two legs.
+    if keys or passes:
+        assert value(relayed, "burst.grant_in") == str(granted.number)
+        assert value(relayed, "burst.talker") == lab.alice.uri
 
 
 @pytest.mark.parametrize("name, calls", [("group-call", 1), ("private-call", 1), ("pre-established", 1),

@@ -235,7 +235,7 @@ def captured_twice(call, alice, _):
     for frame in originals:
         call.lab.frames.append(frame)
         copy = call.lab.net.add(frame)
-        copy.time, copy.interface = frame.time, 1
+        copy.microseconds, copy.interface = frame.microseconds, 1
 
 
 @stage.each({"pre-emption": pre_emption, "dual-floor": several_talkers(0x0200),

@@ -1,5 +1,6 @@
-"""-z mcx,... in tshark, and the flow graph."""
+"""-z mcx,... in tshark, the same tables as the GUI gets them, and the flow graph."""
 # SPDX-License-Identifier: GPL-2.0-or-later
+import json
 import re
 from types import SimpleNamespace
 
@@ -103,3 +104,24 @@ def test_the_flow_graph_has_an_arrow_for_each_message(made, passes):
     assert [text.count(label) for label in ("Floor Request", "Floor Granted", "Floor Taken", "Media")] == [
         5, 4, 4, 5]
     assert f"Call 1, {made.bob.uri}, after 250.0 ms" in text
+
+
+def test_the_tables_of_the_gui_have_the_same_rows(made):
+    """sharkd fills the tables that the dialogs show. Each is asked for twice, as when a dialog is reopened."""
+    names = ["calls", "floor", "findings", "keys"]
+    requests = [("setconf", {"name": "mcx.key_file", "value": str(made.saved.keys)}),
+                ("load", {"file": str(made.saved.capture)}),
+                *[("tap", {"tap0": f"nstat:mcx,{name}"}) for name in names * 2]]
+    done = run(BUILD / "mcx-sharkd", "-", input="".join(
+        json.dumps({"jsonrpc": "2.0", "id": number, "method": method, "params": parameters}) + "\n"
+        for number, (method, parameters) in enumerate(requests, 1)))
+    answers = [json.loads(line) for line in done.stdout.splitlines() if line.strip()][2:]
+    for name, answer in zip(names * 2, answers, strict=True):
+        tap = answer["result"]["taps"][0]
+        titles = [field["c"] for field in tap["fields"]]
+        rows = [dict(zip(titles, map(str, row))) for row in tap["tables"][0]["i"]]
+        expected = table(printed(made, f"mcx,{name}", "-2"))
+        shared = [title for title in ("Call", "Bursts", "Talker", "Packets", "Finding", "Count", "ID")
+                  if title in titles]
+        assert expected
+        assert sorted(cells(rows, *shared)) == sorted(cells(expected, *shared))

@@ -206,10 +206,11 @@ static void test_places_when_ports_are_used_again(void)
 
 static void test_media_opened_by_a_late_key(void)
 {
-    mcx_tracker *tracker = play(CALL "A > Request; A < Deny; A > media 9 closed");
+    mcx_tracker *tracker = play("A > Request; A < Deny; A > media 9 closed");
 
-    mcx_tracker_add_late_key(tracker, GMK_ID, 99);
+    mcx_tracker_add_key(tracker, GMK_ID, 99, "fire");
     mcx_tracker_settle(tracker);
+    g_assert_cmpstr(first_call(tracker)->group, ==, "fire");
     g_assert_cmpuint(mcx_tracker_findings(tracker)->len, ==, 1);
     mcx_tracker_free(tracker);
 }
