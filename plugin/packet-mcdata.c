@@ -250,7 +250,11 @@ static void add_to_columns(packet_info *pinfo, const char *story)
 
     if (!protocols || !strstr(protocols, "MCData"))
         col_append_str(pinfo->cinfo, COL_PROTOCOL, "/MCData");
-    col_append_sep_str(pinfo->cinfo, COL_INFO, " | ", story);
+
+    /* SIP ends its own summary with this separator. */
+    const char *info = col_get_text(pinfo->cinfo, COL_INFO);
+
+    col_append_sep_str(pinfo->cinfo, COL_INFO, info && g_str_has_suffix(info, " | ") ? "" : " | ", story);
 }
 
 int mcx_dissect_mcdata(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data _U_)

@@ -171,4 +171,4 @@ def test_text_stays_on_its_line_in_the_info_column(tmp_path):
     lab = Lab(encapsulate=False)
     assert outcomes(lab, tmp_path, [data_payload("a\nb %s")]) == [(["a\nb %s"], [])]
     line = tshark(tmp_path / "capture.pcap").stdout.splitlines()[0]
-    assert "SIP/MCData" in line and line.endswith('Data Payload "a\\x0ab %s"')
+    assert "SIP/MCData" in line and line.endswith('.org | Data Payload "a\\x0ab %s"')
