@@ -101,6 +101,13 @@ def test_table_of_keys(scene):
     assert scene.run(*uat("mcx_keys", "USER", "sip:carol@example.org", "", "", ""), *row) == (True, "")
 
 
+def test_bad_row_in_the_table_of_keys_leaves_the_next(scene):
+    opened, messages = scene.run(*uat("mcx_keys", "PCK", "1a1b2c3d", scene.gmk.secret.hex()[:-1], "", ""),
+                                 *uat("mcx_keys", *scene.gmk.row().split(), ""))
+    assert opened
+    assert_says(messages, "mcx_keys", 1, "column 3: the key has 31 hex digits")
+
+
 def test_table_of_key_files(scene, folder):
     files = folder(trk_txt=TRK.row(), alice_xml=scene.wrapped, init_xml=scene.certificate)
     paths = [*uat("mcx_key_files", files / "alice.xml"), *uat("mcx_key_files", files / "init.xml")]
