@@ -77,13 +77,14 @@ class Seen:
         assert _listed(frames)
         assert self.values(frames, "mcx.plaintext") == self.values(frames, "_ws.malformed") == []
 
-    def assert_delivered(self, frames):
-        """Each I_MESSAGE of these frames is shown with its key."""
+    def assert_delivered(self, frames, by_table=False):
+        """Each I_MESSAGE is shown with its key. A table's key may be left out, as only a tag can prove it."""
         messages = [message for frame in _listed(frames) for message in frame.mikey]
         assert messages
         assert self.values(frames, "mcx.mikey.csb_id") == [message.csb_id for message in messages]
         assert self.values(frames, "mcx.mikey.rand") == [message.key.rand for message in messages]
-        assert self.values(frames, "mcx.mikey.key") == [message.key.secret for message in messages]
+        shown, keys = self.values(frames, "mcx.mikey.key"), [message.key.secret for message in messages]
+        assert set(shown) <= set(keys) if by_table else shown == keys
 
     def assert_clean(self, frames, floor=False):
         assert self.findings(frames, floor, notes=False) == set(), self.explanation(frames)

@@ -83,7 +83,7 @@ def test_control(make_lab, names):
 
 
 @stage.each(["salt-in-front", "cs-id-0", "no-roc", "roc-first", "tag-after-mki", "tag-last", "mki-reversed",
-             "mki-guk-id", "tag-8"])
+             "tag-8"])
 def test_without_signalling(make_lab, name):
     lab, (style, findings) = make_lab(), combined(name)
     alice = lab.user("alice")

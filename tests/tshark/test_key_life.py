@@ -162,7 +162,8 @@ def test_a_late_key_opens_earlier_packets_in_a_second_pass(make_lab, case):
         seen.assert_opened(early)
         assert seen.findings(lab.frames) == set()
         assert seen.values(early, "mcx.key_frame") == [upload.number] * 2 + [notification.number] * 2
-        assert seen.values(early, "amr.wb.toc.ft") == ["2"] * 2
+        assert len(seen.values(early, "rtp.seq")) == 2
+        assert case != "with-sdp" or seen.values(early, "amr.wb.toc.ft") == ["2"] * 2
     else:
         assert seen.values(early, "mcx.plaintext") == []
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from harness import tshark
-from mcxgen import Lab, Options, PreEstablished, Purpose, group_call, private_call, sakke
+from mcxgen import Lab, Options, PreEstablished, Purpose, group_call, mikey, private_call, sakke
 from mcxgen.kms import NTP_EPOCH, TransportKey
 from scenes import SHOW_KEYS, Stage, bare_call, rows
 
@@ -189,7 +189,8 @@ def test_key_lengths_and_leading_zeros(make_lab, case):
     lab, (fault, size, findings) = make_lab(), case
     alice, group = lab.party("alice"), lab.group()
     group.gmk = replace(group.gmk, secret=b"\0" + lab.random.randbytes(size - 1))
-    frame = lab.deliver(group, alice, options=Options(sakke_fault=fault))
+    policy = {**mikey.GCM_ROC_POLICY, 1: size}
+    frame = lab.deliver(group, alice, options=Options(sakke_fault=fault, policy=policy))
     packet = bare_call(lab, group, alice).talk(alice, 1)[0]
     seen = yield lab.kms_documents()
     assert_works(seen, frame, packet, findings)

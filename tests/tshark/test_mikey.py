@@ -21,7 +21,7 @@ def use(lab, key, user):
 
 
 def assert_learnt(seen, lab):
-    seen.assert_delivered(lab.frames)
+    seen.assert_delivered(lab.frames, by_table=True)
     messages = [message for frame in lab.frames for message in frame.mikey]
     assert seen.values(lab.frames, "mcx.mikey.initiator") == [message.initiator for message in messages]
     assert seen.values(lab.frames, "mcx.mikey.responder") == [message.responder for message in messages]

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 from harness import tshark
-from mcxgen import Lab, Options, Purpose, bodies, mime, xmlsec
+from mcxgen import Lab, Options, Parameters, Purpose, bodies, mime, xmlsec
 from mcxgen.xmlsec import Protector
 from scenes import SHOW_KEYS, Stage, rows
 
@@ -92,7 +92,7 @@ def test_other_shapes(make_lab, shape):
 def test_a_key_inside_an_encrypted_document(make_lab):
     lab = make_lab()
     alice, mkfc = lab.user("alice"), lab.key(Purpose.MKFC)
-    info = bodies.info(None, mkfc=[lab.i_message(mkfc, lab.gms, alice)])
+    info = bodies.info(None, mkfc=[lab.i_message(mkfc, lab.gms, alice, Options(Parameters()))])
     frame = lab.message(lab.server, alice, bodies.encrypted_whole(lab.protector(alice), info))
     seen = yield
     seen.assert_delivered(frame)
@@ -162,7 +162,8 @@ def test_an_access_token_shows_only_with_show_keys(shape, passes, tmp_path):
         lab.message(alice, lab.server, bodies.encrypted_whole(lab.protector(alice), info))
     saved = lab.save(tmp_path)
     assert token in tshark(saved.capture, "-T", "pdml", *passes, *SHOW_KEYS, keys=saved.keys).stdout
-    # The raw octets cover every data source.
     hidden = tshark(saved.capture, "-T", "json", "-x", *passes, keys=saved.keys).stdout
     assert "token-of" not in hidden and b"token-of".hex() not in hidden.replace(":", "")
-    assert b"token-of"[:4].hex(" ") not in tshark(saved.capture, "-x", *passes, keys=saved.keys).stdout
+    dump = tshark(saved.capture, "-x", *passes, keys=saved.keys).stdout
+    octets = " ".join(line[6:53].strip() for line in dump.splitlines())
+    assert b"SIP/2.0".hex(" ") in octets and b"token-of".hex(" ") not in octets

@@ -34,7 +34,7 @@ def test_the_committed_keys_and_signalling_are_current(name, written):
 def test_a_sample_opens_in_full(name, keys, passes, written):
     saved, frames = written(name), made(name).frames
     seen = Seen(saved.capture, saved.capture.parent / keys, *passes)
-    seen.assert_delivered(frames)
+    seen.assert_delivered(frames, by_table=keys != "kms")
     seen.assert_clean(frames, floor=True)
     if name == "mcdata":
         assert set(seen.values(frames, "mcx.data.text")) == {

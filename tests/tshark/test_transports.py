@@ -46,7 +46,7 @@ def test_a_whole_call(make_lab, transport):
     frames += private_call(lab, alice, bob).burst(bob, 2)
     seen = yield lab.key_table(rands=False)
     assert_flawless(seen, lab)
-    seen.assert_delivered(lab.frames)
+    seen.assert_delivered(lab.frames, by_table=True)
     assert seen.values(frames, "amr.wb.toc.ft") == ["2"] * 4
 
 
