@@ -31,6 +31,11 @@ def _listed(frames):
     return [frames] if isinstance(frames, Frame) else frames
 
 
+def _summaries_and_findings(output):
+    """Some of Wireshark's own expert items do depend on the tree."""
+    return [line for line in output.splitlines() if "→" in line or " MCX" in line]
+
+
 class Seen:
     """What the plugin showed: `seen[frame]["mcx.roc"]` is the list of that field's values."""
 
@@ -112,8 +117,9 @@ class Stage:
             run = self._run(passes)
             common = [*run.arguments, "-z", "expert"]
             bare = tshark(run.capture, *common, keys=run.keys).stdout
-            assert tshark(run.capture, *common, "-Y", "frame || mcx.finding", keys=run.keys).stdout == bare
-            assert len(bare.splitlines()) >= len(run.frames)
+            with_tree = tshark(run.capture, *common, "-Y", "frame || mcx.finding", keys=run.keys).stdout
+            assert _summaries_and_findings(bare) == _summaries_and_findings(with_tree)
+            assert len(_summaries_and_findings(bare)) >= len(run.frames)
         return test
 
     def _add(self, function, cases):

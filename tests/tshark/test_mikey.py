@@ -26,7 +26,7 @@ def assert_learnt(seen, lab):
     assert seen.values(lab.frames, "mcx.mikey.initiator") == [message.initiator for message in messages]
     assert seen.values(lab.frames, "mcx.mikey.responder") == [message.responder for message in messages]
     seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    assert seen.findings(lab.frames, notes=False) == set(), seen.explanation(lab.frames)
 
 
 @stage.each(["binary", "base64", "folded", "prefixed", "hex"])

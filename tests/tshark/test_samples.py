@@ -44,15 +44,15 @@ def test_a_sample_opens_in_full(name, keys, passes, written):
     assert seen.values(frames, "mcx.xml.plaintext") == [text for frame in frames for text in frame.plaintexts]
     assert 0 not in seen.values(frames, "mcx.xml.signature_ok")
     if keys == "kms":
-        assert seen.values(frames, "mcx.mikey.signature_ok") == [1] * sum(len(frame.mikey)
-                                                                          for frame in frames)
+        assert seen.values(frames, "mcx.mikey.signature_ok") == [1 for frame in frames for _ in frame.mikey]
 
 
 @each_sample
 def test_wireshark_has_no_warning_about_a_committed_sample(name):
     folder = SAMPLES / name
-    assert tshark(folder / "capture.pcap", "-q", "-z", "expert,warn",
-                  keys=folder / "kms").stdout.strip() == ""
+    # Wireshark warns about each H.264 slice, which it does not decode.
+    done = tshark(folder / "capture.pcap", "-q", "-z", "expert,warn,!h264", keys=folder / "kms")
+    assert done.stdout.strip() == ""
 
 
 @each_sample
