@@ -93,6 +93,8 @@ def test_missing_keys_are_a_table_to_fill_in(tmp_path):
     scene = Scene()
     scene.call.burst(scene.alice)
     done = check_lab(scene.lab, tmp_path, "--waive", "key.missing", table="").expect(2, "stayed closed")
+    assert len([found for found in done.findings("key.missing") if found["sender"] == scene.alice.uri
+                and found["address"].startswith(scene.alice.address)]) == 2
     table = done.stdout[done.stdout.index("# Missing keys"):done.stdout.rindex("\n\n")]
     for key in scene.lab.keys:
         table, count = re.subn(rf"(0x{key.id:08x} +)<key>( +<RAND>)?",

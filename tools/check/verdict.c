@@ -54,6 +54,8 @@ void mcx_decide(mcx_report *report)
         conclude(
             report, MCX_FAILED,
             mcx_say(report, "The expected finding %s did not occur", (const char *)report->unmet->pdata[0]));
+    else if (report->counted[MCX_WARNING] == 0)
+        conclude(report, MCX_PASSED, "No errors or warnings");
     else
         conclude(
             report, MCX_PASSED,
