@@ -123,15 +123,15 @@ static void take_body(recorder *self, const mcx_body_tap *body, const mcx_place 
         print_body(body, place);
 }
 
-static void take_findings(recorder *self, const GPtrArray *findings, const mcx_place *place,
-                          const mcx_packet_tap *packet)
+static bool key_never_verified(const GPtrArray *findings, const GPtrArray *bodies)
 {
-    bool never_verified = false;
+    bool never = false;
 
     for (unsigned i = 0; i < findings->len; i++)
-        never_verified |= ((const mcx_finding_tap *)findings->pdata[i])->finding == MCX_KEY_NEVER_VERIFIED;
-    for (unsigned i = 0; i < findings->len; i++)
-        mcx_tally_finding(self->tally, findings->pdata[i], place, packet, never_verified);
+        never |= ((const mcx_finding_tap *)findings->pdata[i])->finding == MCX_KEY_NEVER_VERIFIED;
+    for (unsigned i = 0; i < bodies->len; i++)
+        never |= mcx_fate_of_body(bodies->pdata[i]) == MCX_FATE_NEVER_VERIFIED;
+    return never;
 }
 
 /* A response with a lost segment, or on an unknown port, reaches no dissector and holds secrets all the same.
@@ -161,6 +161,8 @@ static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_diss
     recorder *self = context;
     const GPtrArray *packets = items_of_frame(&self->packets, pinfo);
     const GPtrArray *bodies = items_of_frame(&self->bodies, pinfo);
+    const GPtrArray *findings = items_of_frame(&self->findings, pinfo);
+    bool in_doubt = key_never_verified(findings, bodies);
     mcx_bytes frame = mcx_tvb_bytes(edt->tvb);
     mcx_place place;
 
@@ -171,8 +173,9 @@ static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_diss
         place = take_packet(self, packets->pdata[i]);
     for (unsigned i = 0; i < bodies->len; i++)
         take_body(self, bodies->pdata[i], &place);
-    take_findings(self, items_of_frame(&self->findings, pinfo), &place,
-                  packets->len > 0 ? packets->pdata[0] : NULL);
+    for (unsigned i = 0; i < findings->len; i++)
+        mcx_tally_finding(self->tally, findings->pdata[i], &place,
+                          packets->len > 0 ? packets->pdata[0] : NULL, in_doubt);
     if (packets->len > 0)
         return TAP_PACKET_REDRAW;
 

@@ -34,6 +34,7 @@ typedef struct mcx_tally mcx_tally;
 mcx_tally *mcx_tally_new(void);
 void mcx_tally_packet(mcx_tally *tally, const mcx_packet_tap *packet, const mcx_place *place);
 void mcx_tally_body(mcx_tally *tally, const mcx_body_tap *body, const mcx_place *place);
+mcx_fate mcx_fate_of_body(const mcx_body_tap *body);
 /* packet is the one in the same frame, or NULL. */
 void mcx_tally_finding(mcx_tally *tally, const mcx_finding_tap *finding, const mcx_place *place,
                        const mcx_packet_tap *packet, bool key_never_verified);

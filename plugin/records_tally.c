@@ -110,7 +110,7 @@ void mcx_tally_packet(mcx_tally *tally, const mcx_packet_tap *packet, const mcx_
     count(tally, &probe, &packet->origin);
 }
 
-static mcx_fate fate_of_body(const mcx_body_tap *body)
+mcx_fate mcx_fate_of_body(const mcx_body_tap *body)
 {
     const GPtrArray *keys;
 
@@ -141,7 +141,7 @@ void mcx_tally_body(mcx_tally *tally, const mcx_body_tap *body, const mcx_place 
 
     start_probe(tally, &probe, &body->origin, place, NULL);
     probe.kind = kinds[body->kind];
-    probe.fate = fate_of_body(body);
+    probe.fate = mcx_fate_of_body(body);
     probe.has_key_id = body->has_key_id;
     probe.key_id = body->has_key_id ? body->key_id : 0;
     probe.key = body->key;

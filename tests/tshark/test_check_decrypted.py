@@ -7,6 +7,7 @@ import pytest
 from checking import Checked, Scene, check_lab
 from harness import SAMPLES, run
 from mcxgen import Endpoint, Frame, Lab, bodies, ip, private_call, samples
+from mcxgen.media import AUDIO_TYPE
 from mcxgen.network import Tcp
 
 CHECKSUMS = [word for layer in ("ip", "udp", "tcp") for word in ("-o", f"{layer}.check_checksum:TRUE")]
@@ -210,7 +211,9 @@ def test_secrets_are_left_out(tmp_path, kind):
 
 def test_sdp_inside_tls_is_reported(tmp_path):
     scene = Scene(Lab(encapsulate=False, sip="tls"))
-    scene.call.burst(scene.alice)
+    speech = scene.call.burst(scene.alice)
     path, done = decrypt(scene.lab, tmp_path)
     assert "4 SDP lines in TLS" in done.stdout
-    assert_plain(path, scene.lab, [])
+    port = scene.call.legs[scene.alice].near.audio.port
+    assert_plain(path, scene.lab, speech, ["-d", f"udp.port=={port},rtp", "-d", f"rtp.pt=={AUDIO_TYPE},amr",
+                                           "-o", "amr.mode:Wideband AMR"])

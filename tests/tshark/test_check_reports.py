@@ -90,6 +90,20 @@ def test_findings_are_counted_not_listed(tmp_path):
     assert len(records.splitlines()) < 60
 
 
+def test_missing_answer_names_who_owes_it(tmp_path):
+    scene = Scene()
+    for user in (scene.alice, scene.bob):
+        scene.call.request(user)
+        scene.call.grant(user, ack=True)
+        scene.call.release(user)
+        scene.call.idle()
+    scene.lab.wait(10)
+    scene.call.hang_up()
+    done = check_lab(scene.lab, tmp_path).expect(0, "2 warnings")
+    for user, finding in zip((scene.alice, scene.bob), done.findings("floor.missing_ack"), strict=True):
+        assert finding["destination"].startswith(user.address) and f") to {user.uri} (" in done.stdout
+
+
 def test_no_secret_in_reports_or_records(tmp_path):
     scene = Scene(Lab())
     scene.alice.style = Style(salt_in_front=True)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 from checking import GROUP_CALL, Checked, Scene, check_lab
 from harness import SAMPLES
-from mcxgen import Conversation, Endpoint, Lab, Style, group_call, samples
+from mcxgen import Conversation, Endpoint, Lab, Style, group_call, mcdata, samples
+from mcxgen.network import Tcp
 
 PADS_IN_FRONT = Style(salt_in_front=True)
 
@@ -72,7 +73,8 @@ def test_access_time_limit(tmp_path):
     scene.call.burst(scene.bob, access_time=0.35)
     done = check_lab(scene.lab, tmp_path, "--max-access-time", "300").expect(1, "floor.access_time")
     finding, = done.findings("floor.access_time")
-    assert (finding["sender"], finding["count"]) == (scene.bob.uri, 1) and "350 ms" in finding["text"]
+    assert (finding["address"], finding["count"]) == (scene.lab.server.address, 1)
+    assert f"{scene.bob.uri} came 350 ms after" in finding["text"]
     assert done.json["calls"][0]["access_time"] == {"count": 2, "median_us": 300000, "p95_us": 350000,
                                                     "max_us": 350000}
     check_lab(scene.lab, tmp_path, "--max-access-time", "350").expect(0)
@@ -158,6 +160,30 @@ def test_closed_mcdata_is_no_verdict(tmp_path):
     done = check_lab(scene.lab, tmp_path, table=scene.table_without(scene.group.gmk)).expect(2,
                                                                                              "stayed closed")
     assert [key["key_id"] for key in done.json["missing_keys"]] == [f"0x{scene.group.gmk.id:08x}"]
+
+
+def test_mcdata_in_msrp_is_seen(tmp_path):
+    """Wireshark reads these bodies only when it builds a tree."""
+    scene = Scene()
+    body = mcdata.protected(scene.lab, scene.group.gmk, mcdata.data_payload("Road closed"))
+    connection = Tcp(scene.lab.net, Endpoint(scene.alice.address, 40000),
+                     Endpoint(scene.lab.server.address, 2855))
+    connection.send(True, b"MSRP abcd SEND\r\nTo-Path: msrp://b/1;tcp\r\nFrom-Path: msrp://a/1;tcp\r\n"
+                          b"Content-Type: application/vnd.3gpp.mcdata-payload\r\n\r\n"
+                    + body + b"\r\n-------abcd$\r\n")
+    assert check_lab(scene.lab, tmp_path).expect(0).json["packets"]["opened"] == 1
+
+
+def test_mcdata_that_fails_authentication(tmp_path):
+    scene = Scene()
+    conversation = Conversation(scene.lab)
+    conversation.off_network(scene.alice, scene.group, "Road closed")
+    frame = conversation.off_network(scene.alice, scene.group, "Road open")
+    frame.packet = frame.packet[:-1] + bytes([frame.packet[-1] ^ 1])
+    check_lab(scene.lab, tmp_path).expect(1, "data.auth_failed")
+    check_lab(scene.lab, tmp_path, "--waive", "data.auth_failed").expect(0)
+    table = scene.lab.key_table().replace(scene.group.gmk.secret.hex(), "5a" * 16)
+    check_lab(scene.lab, tmp_path, table=table).expect(2, "stayed closed")
 
 
 @pytest.mark.parametrize("datagrams", [0, 3])

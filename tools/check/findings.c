@@ -24,15 +24,29 @@ static void keep_those_in_scope(mcx_report *report, const mcx_scope *scope)
     g_array_set_size(report->findings, kept);
 }
 
+/* Unknown off the network. */
+static mcx_endpoint server_of(const mcx_report_call *call)
+{
+    MCX_EACH (const mcx_party, party, call->parties) {
+        if (party->is_server)
+            return party->address;
+    }
+    return (mcx_endpoint){ 0 };
+}
+
+/* The finding stands on the grant, as it is the server that was slow. */
 static void add_slow_access(mcx_report *report, const mcx_report_call *call, const mcx_report_burst *burst)
 {
     mcx_report_finding finding = {
-        .flow = { call->number, burst->talker, .src = burst->sender, .count = 1, .first = burst->grant,
+        .flow = { .call = call->number,
+                  .src = server_of(call),
+                  .count = 1,
+                  .first = burst->grant,
                   .last = burst->grant },
         .info = &mcx_findings[MCX_FLOOR_ACCESS_TIME],
-        .text = mcx_say(report, "The grant came %s after the request in frame %u; the limit is %s%s",
-                        mcx_duration(report, burst->access_us), burst->request.frame,
-                        mcx_duration(report, report->options->access_limit_us),
+        .text = mcx_say(report, "The grant for %s came %s after the request in frame %u; the limit is %s%s",
+                        mcx_talker(report, burst), mcx_duration(report, burst->access_us),
+                        burst->request.frame, mcx_duration(report, report->options->access_limit_us),
                         burst->authenticated ? "" : " (unauthenticated)"),
         .listed = 1,
         .frames = { burst->grant.frame },
@@ -55,6 +69,12 @@ static void check_access_times(mcx_report *report)
     }
 }
 
+bool mcx_blames_receiver(const mcx_report_finding *finding)
+{
+    return finding->info == &mcx_findings[MCX_FLOOR_MISSING_ACK] ||
+           finding->info == &mcx_findings[MCX_FLOOR_NO_ANSWER];
+}
+
 /* A sender is a user where one is known, and else a host. */
 static int compare_subjects(const mcx_report_finding *a, const mcx_report_finding *b)
 {
@@ -66,6 +86,7 @@ static int compare_subjects(const mcx_report_finding *a, const mcx_report_findin
         ORDER(a->unauthenticated, b->unauthenticated),
         g_strcmp0(a->flow.sender, b->flow.sender),
         a->flow.sender ? 0 : memcmp(a->flow.src.address, b->flow.src.address, sizeof a->flow.src.address),
+        mcx_blames_receiver(a) ? memcmp(&a->flow.dst, &b->flow.dst, sizeof a->flow.dst) : 0,
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(differences); i++) {

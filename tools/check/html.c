@@ -59,9 +59,9 @@ static void write_verdict(GString *out, const mcx_report *report)
         write_fact(out, "Packets", mcx_packets_text(report));
     }
     if (report->out_of_scope > 0)
-        write_fact(out, "Outside the scope", mcx_count(report, report->out_of_scope, "finding"));
+        write_fact(out, "Out of scope", mcx_count(report, report->out_of_scope, "finding"));
     for (unsigned i = 0; i < report->unmet->len; i++)
-        write_fact(out, "Expected, not seen", mcx_say(report, "%s", (const char *)report->unmet->pdata[i]));
+        write_fact(out, "Expected in vain", mcx_say(report, "%s", (const char *)report->unmet->pdata[i]));
     g_string_append(out, "</dl>\n");
 }
 
@@ -74,12 +74,9 @@ static void write_finding(GString *out, const mcx_report *report, const mcx_repo
         finding - &g_array_index(report->findings, mcx_report_finding, 0), mcx_finding_class(finding),
         mcx_finding_label(finding), finding->info->id, finding->info->clause, finding->text);
     write_fact(out, "Sender", mcx_sender(report, &finding->flow));
-    if (finding->flow.count == 1)
-        write_fact(out, "Frame", mcx_finding_frames(report, finding));
-    else
-        write_fact(
-            out, "Frames",
-            mcx_say(report, "%s (%u times)", mcx_finding_frames(report, finding), finding->flow.count));
+    if (mcx_blames_receiver(finding))
+        write_fact(out, "Receiver", mcx_receiver(report, &finding->flow));
+    write_fact(out, "Where", mcx_finding_frames(report, finding));
     write_fact(out, "What to do", finding->info->advice);
     g_string_append(out, "</dl></article>\n");
 }
@@ -237,7 +234,7 @@ static void write_call(GString *out, const mcx_report *report, const mcx_report_
                        mcx_duration(report, call->end.time_us - call->start.time_us),
                        call->start_seen ? "" : "; its setup is not captured",
                        call->end_seen ? "" : "; its release is not captured"));
-    write_fact(out, "Result", mcx_sip_result(report, call));
+    write_fact(out, "Signalling", mcx_sip_result(report, call));
     write_fact(out, "Call-ID", call->call_ids->len > 0 ? call->call_ids->pdata[0] : NULL);
     write_fact(out, "Access time", mcx_access_text(report, &call->access));
     g_string_append(out, "</dl>\n");

@@ -252,6 +252,7 @@ static void put_finding(writer *json, const void *element)
     put_number_if(json, "call", finding->flow.call != 0, finding->flow.call);
     put_text(json, "sender", finding->flow.sender);
     put_text(json, "address", mcx_address(json->report, &finding->flow.src));
+    put_text(json, "destination", mcx_address(json->report, &finding->flow.dst));
     put_text(json, "text", finding->text);
     put_text(json, "clause", finding->info->clause);
     put_text(json, "meaning", finding->info->meaning);

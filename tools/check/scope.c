@@ -91,8 +91,13 @@ bool mcx_in_scope(const mcx_scope *scope, const mcx_flow *flow)
 
     if (scope->report->options->call && !in_call)
         return false;
-    return !scope->user || is_user(scope, flow->sender) || is_users_port(scope, &flow->src) ||
-           is_users_port(scope, &flow->dst) || (in_call && mcx_is_multicast(&flow->dst));
+    if (!scope->user || is_user(scope, flow->sender))
+        return true;
+    /* Even if the sender has the user's address, as a server on the same machine does. */
+    if (g_hash_table_contains(scope->others, &flow->dst))
+        return false;
+    return is_users_port(scope, &flow->src) || is_users_port(scope, &flow->dst) ||
+           (in_call && mcx_is_multicast(&flow->dst));
 }
 
 bool mcx_exports_call(const mcx_report *report, int64_t number)

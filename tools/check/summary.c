@@ -67,15 +67,11 @@ static void write_finding(GString *out, const mcx_report *report, const mcx_repo
 {
     const mcx_flow *flow = &finding->flow;
 
-    g_string_append_printf(out, "%s: %s%s from %s\n", mcx_finding_label(finding), finding->info->id,
+    g_string_append_printf(out, "%s: %s%s %s\n", mcx_finding_label(finding), finding->info->id,
                            flow->call ? mcx_say(report, " in call %u", flow->call) : "",
-                           mcx_sender(report, flow));
+                           mcx_finding_parties(report, finding));
     g_string_append_printf(out, "    %s [%s]\n", finding->text, finding->info->clause);
-    if (flow->count == 1)
-        g_string_append_printf(out, "    frame %s\n", mcx_finding_frames(report, finding));
-    else
-        g_string_append_printf(out, "    %u times: frames %s\n", flow->count,
-                               mcx_finding_frames(report, finding));
+    g_string_append_printf(out, "    %s\n", mcx_finding_frames(report, finding));
     if (finding->standing == MCX_COUNTS && finding->severity == MCX_ERROR)
         g_string_append_printf(out, "    %s\n", finding->info->advice);
 }
@@ -117,8 +113,7 @@ static void write_findings(GString *out, const mcx_report *report)
     write_rest(out, report, count, MAX_FINDINGS, "more finding");
     write_notes(out, report);
     if (report->out_of_scope > 0)
-        g_string_append_printf(out, "Outside the scope: %s\n",
-                               mcx_count(report, report->out_of_scope, "finding"));
+        g_string_append_printf(out, "Out of scope: %s\n", mcx_count(report, report->out_of_scope, "finding"));
 }
 
 static void write_missing_keys(GString *out, const mcx_report *report)

@@ -2,6 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/verdict.h"
 
+#include "keys/purpose.h"
+
 /* Finds the elements of GArrays by two numbers. */
 typedef GHashTable index_table;
 
@@ -72,6 +74,12 @@ static void note_key_use(index_table *index, mcx_report_call *call, const mcx_tr
         use->last = traffic->flow.last;
 }
 
+static int media_keys_first(gconstpointer a, gconstpointer b)
+{
+    return (int)mcx_purpose_of(((const mcx_key_use *)a)->key_id) -
+           (int)mcx_purpose_of(((const mcx_key_use *)b)->key_id);
+}
+
 static bool wants_table_row(const mcx_traffic *traffic)
 {
     return traffic->has_key_id && traffic->kind != MCX_TRAFFIC_MIKEY &&
@@ -127,6 +135,8 @@ void mcx_weigh_traffic(mcx_report *report, const mcx_scope *scope)
         if (call && traffic->has_key_id)
             note_key_use(uses, call, traffic);
     }
+    MCX_EACH (const mcx_report_call, call, report->calls)
+        g_array_sort(call->keys, media_keys_first);
     find_deliveries(report);
     g_hash_table_unref(uses);
     g_hash_table_unref(missing);

@@ -14,6 +14,9 @@ void mcx_decide(mcx_report *report);
 /* Whether this finding gives exit status 1. */
 bool mcx_finding_fails(const mcx_report_finding *finding);
 
+/* Whether the finding is about an answer that the receiver of the frame owes. */
+bool mcx_blames_receiver(const mcx_report_finding *finding);
+
 /* findings.c and traffic.c: the two halves of mcx_weigh. */
 void mcx_weigh_findings(mcx_report *report, const mcx_scope *scope);
 void mcx_weigh_traffic(mcx_report *report, const mcx_scope *scope);

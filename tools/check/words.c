@@ -4,6 +4,7 @@
 
 #include "keys/purpose.h"
 #include "keys/text.h"
+#include "tools/check/verdict.h"
 
 #include <gio/gio.h>
 
@@ -124,17 +125,48 @@ const char *mcx_finding_frames(const mcx_report *report, const mcx_report_findin
     if (!list)
         return "";
     if (finding->flow.last.frame > finding->frames[finding->listed - 1])
-        return mcx_say(report, "%s ... %s", list, mcx_frame_name(report, finding->flow.last.frame));
-    return list;
+        list = mcx_say(report, "%s ... %s", list, mcx_frame_name(report, finding->flow.last.frame));
+    list = mcx_say(report, "%s %s", finding->listed == 1 ? "frame" : "frames", list);
+    return finding->flow.count == 1 ? list : mcx_say(report, "%s (%u times)", list, finding->flow.count);
+}
+
+/* Who has this address in the call. NULL if nobody does, or several do. */
+static const char *party_at(const mcx_report *report, unsigned call_number, const mcx_endpoint *endpoint)
+{
+    enum {
+        MAX_PARTIES = 256 /* searched for each finding */
+    };
+    const mcx_report_call *call = mcx_report_call_at(report, call_number);
+    const char *name = NULL;
+    unsigned found = 0;
+
+    if (!call || call->parties->len > MAX_PARTIES || endpoint->address_len == 0)
+        return NULL;
+    MCX_EACH (const mcx_party, party, call->parties) {
+        if (mcx_same_host(&party->address, endpoint) && found++ == 0)
+            name = party->is_server ? "the server" : party->user;
+    }
+    return found == 1 ? name : NULL;
+}
+
+static const char *name_and_address(const mcx_report *report, const char *name, const mcx_endpoint *endpoint)
+{
+    const char *address = mcx_address(report, endpoint);
+
+    return name && address ? mcx_say(report, "%s (%s)", name, address) : name ? name : address;
 }
 
 const char *mcx_sender(const mcx_report *report, const mcx_flow *flow)
 {
-    const char *address = mcx_address(report, &flow->src);
+    const char *name = flow->sender ? flow->sender : party_at(report, flow->call, &flow->src);
+    const char *text = name_and_address(report, name, &flow->src);
 
-    if (flow->sender && address)
-        return mcx_say(report, "%s (%s)", flow->sender, address);
-    return flow->sender ? flow->sender : address ? address : "unknown";
+    return text ? text : "unknown";
+}
+
+const char *mcx_receiver(const mcx_report *report, const mcx_flow *flow)
+{
+    return name_and_address(report, party_at(report, flow->call, &flow->dst), &flow->dst);
 }
 
 const char *mcx_talker(const mcx_report *report, const mcx_report_burst *burst)
@@ -143,6 +175,14 @@ const char *mcx_talker(const mcx_report *report, const mcx_report_burst *burst)
 
     flow.src.port = 0;
     return burst->talker ? burst->talker : mcx_sender(report, &flow);
+}
+
+const char *mcx_finding_parties(const mcx_report *report, const mcx_report_finding *finding)
+{
+    const char *receiver = mcx_blames_receiver(finding) ? mcx_receiver(report, &finding->flow) : NULL;
+
+    return mcx_say(report, "from %s%s%s", mcx_sender(report, &finding->flow), receiver ? " to " : "",
+                   receiver ? receiver : "");
 }
 
 const char *mcx_finding_label(const mcx_report_finding *finding)
@@ -156,10 +196,9 @@ const char *mcx_finding_label(const mcx_report_finding *finding)
 
 const char *mcx_finding_line(const mcx_report *report, const mcx_report_finding *finding)
 {
-    return mcx_say(report, "%s %s [%s]: %s. Sender %s, %s, frames %s", mcx_finding_label(finding),
-                   finding->info->id, finding->info->clause, finding->text,
-                   mcx_sender(report, &finding->flow), mcx_count(report, finding->flow.count, "time"),
-                   mcx_finding_frames(report, finding));
+    return mcx_say(report, "%s: %s %s, %s: %s [%s]", mcx_finding_label(finding), finding->info->id,
+                   mcx_finding_parties(report, finding), mcx_finding_frames(report, finding), finding->text,
+                   finding->info->clause);
 }
 
 static const char *word_if_known(const mcx_report *report, const char *word)

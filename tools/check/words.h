@@ -29,9 +29,14 @@ const char *mcx_frame_name(const mcx_report *report, uint32_t merged);
 /* The text with such a name in each "frame 12". */
 const char *mcx_rename_frames(const mcx_report *report, const char *text);
 
+/* "frame 3", "frames 3, 4 (2 times)". */
 const char *mcx_finding_frames(const mcx_report *report, const mcx_report_finding *finding);
+
 const char *mcx_sender(const mcx_report *report, const mcx_flow *flow);
 const char *mcx_talker(const mcx_report *report, const mcx_report_burst *burst);
+
+/* "from SENDER", with "to RECEIVER" where that one is at fault. */
+const char *mcx_finding_parties(const mcx_report *report, const mcx_report_finding *finding);
 
 /* The severity of a finding that counts, and else why it does not. */
 const char *mcx_finding_label(const mcx_report_finding *finding);
@@ -43,6 +48,7 @@ const char *mcx_call_title(const mcx_report *report, const mcx_report_call *call
 const char *mcx_sip_result(const mcx_report *report, const mcx_report_call *call);
 
 /* NULL when there is nothing to say. */
+const char *mcx_receiver(const mcx_report *report, const mcx_flow *flow);
 const char *mcx_access_text(const mcx_report *report, const mcx_access_times *access);
 const char *mcx_scope_text(const mcx_report *report);
 const char *mcx_policy_text(const mcx_report *report);
