@@ -161,7 +161,7 @@ void mcx_on_idle(const mcx_step *s)
 
     mcx_floor *floor = &s->to->floor;
 
-    if (floor->state == MCX_HOLDING ? s->shared || floor->shared : floor->state == MCX_FLOOR_UNKNOWN && dual)
+    if (dual || (floor->state == MCX_HOLDING && (s->shared || floor->shared)))
         return;
     settle_doubt(s);
     if (!s->message->is.burst)

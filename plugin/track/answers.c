@@ -230,6 +230,11 @@ static bool is_to_blame(const mcx_model *model, const mcx_wait *wait)
     /* RTP from the next talker also ends the wait after a Release; only a repeat shows that nothing came. */
     if (!wait->for_ack && message->meaning->kind == MCX_RELEASE && wait->tries == 1)
         return false;
+    /* The capture may have lost the Release that withdrew a request. */
+    if (message->meaning->kind == MCX_REQUEST && wait->tries == 1 &&
+        mcx_lost_packet(model->witness, &message->is.origin.src, &message->is.origin.dst, time_of(message),
+                        wait->last_us + MCX_RETRY_US))
+        return false;
     return !mcx_lost_packet(model->witness, &message->is.origin.dst, &message->is.origin.src,
                             time_of(message), wait->last_us + MCX_RETRY_US);
 }

@@ -269,6 +269,9 @@ void mcx_grant(const mcx_step *s, mcx_side *side)
     } else {
         if (floor->requested_by)
             convict_if_early(s, side);
+        else if (is_stray(floor->turn) &&
+                 s->at.time_us - floor->turn->is.first_media.time_us <= MCX_IN_FLIGHT_US)
+            mcx_acquit(floor->turn); /* the capture lacks the request, and the media overtook the grant */
         note_rival(s);
         if (!s->shared)
             mcx_end_heard_turns(s->leg, NULL, s->at);

@@ -16,9 +16,23 @@ typedef struct {
     int64_t until_us; /* how long what was decided here holds */
 } arrival;
 
+/* A packet that the capture lost may have been the grant or, when only the participant is heard, the request.
+ */
+static bool has_excuse(const mcx_model *model, const mcx_turn *turn)
+{
+    const mcx_side *side = turn->holder, *peer = side->peer;
+    const mcx_endpoint *other = peer ? &peer->host : &turn->stream->key.dst;
+    int64_t from_us = turn->cause_us, to_us = turn->is.first_media.time_us;
+
+    if (side->leg->doubtful || mcx_lost_packet(model->witness, other, &side->host, from_us, to_us))
+        return true;
+    return (!peer || !peer->first_sent || side->leg->off_network) &&
+           mcx_lost_packet(model->witness, &side->host, other, from_us, to_us);
+}
+
 void mcx_convict(mcx_model *model, mcx_turn *turn)
 {
-    if (turn->verdict == MCX_UNJUDGED || turn->charge)
+    if (turn->verdict == MCX_UNJUDGED || turn->charge || has_excuse(model, turn))
         return;
     turn->verdict = MCX_GUILTY;
     if (!turn->evidence)
@@ -47,23 +61,13 @@ void mcx_acquit(mcx_turn *turn)
         turn->charge->withdrawn = true;
 }
 
-/* A packet that the capture lost may have been the grant or, when only the participant is heard, the request.
- */
+/* The loss of a packet shows only when the next one comes. */
 void mcx_excuse_lost_grants(mcx_model *model)
 {
     for (guint i = 0; i < model->charges->len; i++) {
         mcx_turn *turn = ((mcx_charge *)model->charges->pdata[i])->turn;
 
-        if (!turn)
-            continue;
-
-        const mcx_side *side = turn->holder, *peer = side->peer;
-        const mcx_endpoint *other = peer ? &peer->host : &turn->stream->key.dst;
-        int64_t from_us = turn->cause_us, to_us = turn->is.first_media.time_us;
-
-        if (side->leg->doubtful || mcx_lost_packet(model->witness, other, &side->host, from_us, to_us) ||
-            ((!peer || !peer->first_sent || side->leg->off_network) &&
-             mcx_lost_packet(model->witness, &side->host, other, from_us, to_us)))
+        if (turn && has_excuse(model, turn))
             mcx_acquit(turn);
     }
 }
@@ -197,8 +201,8 @@ static void check_rival(arrival *a)
     mcx_call_finding finding = mcx_finding_on_message(MCX_FLOOR_TWO_TALKERS, rival);
 
     mcx_accuse(a->model, &finding,
-               "The floor goes to another while %s, who got no Revoke, still talks in frame %u",
-               a->from->user ? a->from->user : "its holder", a->at.frame);
+               "Frame %u gives the floor to another, while %s got no Revoke and still talks in frame %u",
+               rival->is.origin.frame, a->from->user ? a->from->user : "its holder", a->at.frame);
     a->from->floor.rival = NULL;
 }
 
@@ -209,8 +213,10 @@ static mcx_turn *turn_of_participant(arrival *a)
     if (!a->run->relayed)
         mcx_name_side(a->model, a->from, a->who.user);
     check_rival(a);
-    if (floor->state == MCX_HOLDING || claims_grant(a))
+    if (floor->state == MCX_HOLDING || claims_grant(a)) {
+        a->from->granted_stream = a->run->stream;
         return floor->turn;
+    }
 
     mcx_turn *turn = floor->turn && floor->turn->is.call == &a->call->is ? floor->turn : NULL;
     bool in_grace = a->at.time_us <= floor->grace_us;
@@ -321,7 +327,8 @@ static bool belongs_to_floor(const mcx_route *route, const mcx_run *run)
     const mcx_exchange *first = route->from->first_sent;
     const mcx_run *oldest = run->stream->runs->pdata[0];
 
-    if (route->leg->signalled || (first && first->entry->ssrc == run->stream->key.ssrc))
+    if (route->leg->signalled || route->from->granted_stream == run->stream ||
+        (first && first->entry->ssrc == run->stream->key.ssrc))
         return true;
     return oldest->head.frame > route->leg->first_control;
 }
@@ -344,6 +351,7 @@ mcx_lease mcx_apply_run(mcx_model *model, mcx_run *run)
         .until_us = leg->left ? leg->left_us + MCX_LINGER_US : MCX_NEVER,
     };
 
+    model->here = (mcx_call_finding){ .origin = origin, .ssrc = key->ssrc };
     if (leg->off_network)
         a.from->role = MCX_PARTICIPANT;
     else if (!a.from->role && leg->dialog.call_id && mcx_is_client(model->witness, &key->src))

@@ -49,6 +49,7 @@ static mcx_exchange *message_new(mcx_model *model, const mcx_control_entry *entr
         .is_floor = mcx_is_floor_control(meaning->kind),
         .response_us = MCX_NO_TIME,
     };
+    model->here = (mcx_call_finding){ .origin = entry->origin, .message = &message->is };
     if (first) {
         message->next = first->next;
         first->next = message;

@@ -3,35 +3,35 @@
  * leg. SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
-static void report(mcx_model *model, mcx_mixture *mixture, const mcx_call_finding *place)
+/* Each sender is told once in a call. */
+static void report(mcx_model *model, mcx_side *sender, const mcx_call_finding *place)
 {
-    mixture->reported = true;
+    bool is_control = place->message != NULL;
+
+    if (sender->blamed_for_clear[is_control] == place->call || sender->leg->doubtful)
+        return;
+    sender->blamed_for_clear[is_control] = place->call;
     mcx_accuse(model, place,
-               place->message ? "This control message is in clear, while others on its leg are protected"
-                              : "This media is in clear, while other media of the call is protected");
+               is_control
+                   ? "The control message in frame %u is in clear, while others on its leg are protected"
+                   : "The media in frame %u is in clear, while other media of the call is protected",
+               place->origin.frame);
 }
 
-/* place is the finding that would stand on the packet. Each sender is told once. */
+/* place is the finding that would stand on the packet. */
 void mcx_note_protection(mcx_model *model, mcx_side *from, mcx_protection protection,
                          const mcx_call_finding *place)
 {
-    bool is_control = place->message != NULL;
-    mcx_mixture *mixture = is_control ? &from->leg->control : &from->leg->call->media;
+    mcx_mixture *mixture = place->message ? &from->leg->control : &from->leg->call->media;
 
     if (protection != MCX_SENT_CLEAR) {
+        if (!mixture->has_protected && mixture->clear_sender)
+            report(model, mixture->clear_sender, &mixture->first_clear);
         mixture->has_protected = true;
-    } else if (!mixture->has_protected) {
-        if (mixture->first_clear.origin.frame == 0)
-            mixture->first_clear = *place;
-    } else if (from->blamed_for_clear[is_control] != place->call && !from->leg->doubtful) {
-        from->blamed_for_clear[is_control] = place->call;
-        report(model, mixture, place);
+    } else if (mixture->has_protected) {
+        report(model, from, place);
+    } else if (!mixture->clear_sender) {
+        mixture->clear_sender = from;
+        mixture->first_clear = *place;
     }
-}
-
-/* For when all the clear packets came before the protected ones. */
-void mcx_report_mixture(mcx_model *model, mcx_mixture *mixture)
-{
-    if (mixture->has_protected && !mixture->reported && mixture->first_clear.origin.frame != 0)
-        report(model, mixture, &mixture->first_clear);
 }

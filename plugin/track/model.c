@@ -141,6 +141,11 @@ mcx_charge *mcx_accuse(mcx_model *model, const mcx_call_finding *finding, const 
     va_end(arguments);
 
     charge->is = *finding;
+    if (!model->has_hindsight && finding->origin.frame < model->here.origin.frame) {
+        charge->is.origin = model->here.origin;
+        charge->is.message = model->here.message;
+        charge->is.ssrc = model->here.ssrc;
+    }
     charge->is.text = g_string_chunk_insert(model->texts, text);
     g_free(text);
     g_ptr_array_add(model->charges, charge);

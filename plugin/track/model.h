@@ -38,8 +38,9 @@ typedef struct {
 
 /* How protected and clear packets have mixed so far, in one class of packets. */
 typedef struct {
-    bool has_protected, reported;
-    mcx_call_finding first_clear; /* its frame is 0 if there is none */
+    bool has_protected;
+    mcx_side *clear_sender; /* of the first clear packet that came before any protected one, or NULL */
+    mcx_call_finding first_clear;
 } mcx_mixture;
 
 /* A call. Here and below, the first member is what the public header shows. */
@@ -137,6 +138,7 @@ struct mcx_side {
     mcx_exchange *first_sent, *last_sent, *last_floor_sent;
     mcx_wait *asked[MCX_ASKING_KINDS], *unacknowledged[MCX_SUBTYPE_BITS + 1];
     mcx_floor floor;
+    const mcx_media_stream *granted_stream; /* the last that it sent with permission */
 };
 
 /* The offer and answer of a SIP dialog. */
@@ -200,6 +202,10 @@ typedef struct {
     mcx_hints *hints;
     uint32_t seed;     /* the place in the log of the entry at hand, from 1 */
     int64_t newest_us; /* of all events */
+    /* Without hindsight, earlier frames have been shown already. A finding about one of them goes here
+     * instead. */
+    bool has_hindsight;
+    mcx_call_finding here;
     GPtrArray *calls, *legs, *waits, *charges, *findings;
     GPtrArray *owned; /* everything else, to be freed */
     GStringChunk *texts;
@@ -336,7 +342,6 @@ void mcx_acquit(mcx_turn *turn);
 void mcx_excuse_lost_grants(mcx_model *model);
 void mcx_note_protection(mcx_model *model, mcx_side *from, mcx_protection protection,
                          const mcx_call_finding *place);
-void mcx_report_mixture(mcx_model *model, mcx_mixture *mixture);
 
 /* tracker.c; results.c reads it. */
 struct mcx_tracker {

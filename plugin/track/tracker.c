@@ -212,6 +212,7 @@ static void replay(mcx_tracker *tracker)
     mcx_model_free(tracker->model);
     tracker->model = mcx_model_new(tracker->witness, &tracker->hints);
     tracker->model->newest_us = newest_us;
+    tracker->model->has_hindsight = true;
     tracker->hints.grew = false;
     for (guint i = 0; i < tracker->log->len; i++) {
         mcx_entry *entry = tracker->log->pdata[i];
@@ -228,18 +229,11 @@ static void conclude(mcx_model *model)
 {
     mcx_report_unanswered(model);
     mcx_excuse_lost_grants(model);
-    for (guint i = 0; i < model->legs->len; i++) {
-        mcx_leg *leg = model->legs->pdata[i];
-
-        if (!leg->doubtful)
-            mcx_report_mixture(model, &leg->control);
-    }
     for (guint i = 0; i < model->calls->len; i++) {
         mcx_talk *call = model->calls->pdata[i];
 
         if (!call->is.group && call->is.kind != MCX_CALL_PRIVATE && call->has_key_id)
             call->is.group = mcx_group_of_key(model->witness, call->key_id);
-        mcx_report_mixture(model, &call->media);
         mcx_list_parties(model, call);
     }
     mcx_list_findings(model);
@@ -257,6 +251,7 @@ void mcx_tracker_settle(mcx_tracker *tracker)
     for (unsigned pass = 0; pass == 0 || (tracker->hints.grew && pass < MAX_PASSES); pass++)
         replay(tracker);
     conclude(tracker->model);
+    tracker->model->has_hindsight = false;
     tracker->untidy = false;
     tracker->settled = true;
 }

@@ -114,6 +114,17 @@ def test_video_after_the_end_of_a_transmission_is_found(make_lab):
 
 
 @stage.scene
+def test_one_pass_reports_early_media_on_the_message_that_proves_it(make_lab):
+    lab = make_lab()
+    call, alice, _ = start(lab)
+    call.request(alice)
+    frames = call.talk(alice, 40)
+    denied = call.deny(alice)
+    seen = yield
+    assert raised(seen, lab) == [("floor.media_without_grant", frames[2] if seen.two_pass else denied)]
+
+
+@stage.scene
 def test_no_answer_stands_on_the_first_request(make_lab):
     lab = make_lab()
     call, alice, _ = start(lab)
@@ -147,9 +158,10 @@ def test_a_second_grant_is_reported_when_the_first_talker_goes_on(make_lab):
     hold(call, alice)
     call.request(bob)
     granted = call.tell(bob, control.GRANTED(duration=30))
-    call.talk(alice, 75)
+    lab.wait(1.5)
+    frames = call.talk(alice)
     seen = yield
-    assert raised(seen, lab) == [("floor.two_talkers", granted)] * seen.two_pass
+    assert raised(seen, lab) == [("floor.two_talkers", granted if seen.two_pass else frames[0])]
 
 
 @stage.scene
@@ -331,3 +343,18 @@ def test_closed_floor_control_is_marked_and_never_judged(make_lab):
     finish(call)
     seen = yield call.key.row() + "\n"
     assert raised(seen, lab) == [("floor.unauthenticated", request), ("floor.unauthenticated", unanswered)]
+
+
+@stage.scene
+def test_keys_that_come_late_get_the_call_judged(make_lab):
+    lab = make_lab()
+    alice, bob = lab.users("alice", "bob")
+    group = lab.group()
+    call = group_call(lab, group, alice, bob)
+    request = call.request(alice)
+    call.deny(alice)
+    frames = call.talk(alice)
+    lab.sign_in(group, alice, bob)
+    seen = yield lab.key_table(rands=False)
+    assert raised(seen, lab) == ([("floor.media_without_grant", frames[2])] if seen.two_pass
+                                 else [("floor.unauthenticated", request)])

@@ -159,7 +159,8 @@ static void play_monp(stage *s)
         .sdp = option(s, "sdp") ? &sdp : NULL,
     };
 
-    mcx_tracker_add_monp(s->tracker, &event);
+    if (!option(s, "lost"))
+        mcx_tracker_add_monp(s->tracker, &event);
 }
 
 static void play_media(stage *s)
@@ -177,7 +178,8 @@ static void play_media(stage *s)
             .talker = protection(s) == MCX_SENT_OPENED && !option(s, "anonymous") ? talker : NULL,
         };
 
-        mcx_tracker_add_media(s->tracker, &event);
+        if (!option(s, "lost"))
+            mcx_tracker_add_media(s->tracker, &event);
     }
 }
 
@@ -311,8 +313,8 @@ static void assert_settled_findings(const stage *s, const char *expected)
     g_assert_cmpstr(raised->str, ==, expected);
 }
 
-/* Checks the findings, and returns the settled tracker. */
-static mcx_tracker *play(const char *script)
+/* Returns the settled tracker. */
+static mcx_tracker *play_script(const char *script, bool check_findings)
 {
     g_auto(GStrv) steps = g_strsplit(script, ";", -1);
     g_autoptr(GString) at_once = g_string_new(NULL), settled = g_string_new(NULL);
@@ -332,15 +334,22 @@ static mcx_tracker *play(const char *script)
             play_step(&s, i + 1);
         note_expected(words, i + 1, at_once, settled);
     }
-    g_assert_cmpstr(s.raised_at_once->str, ==, at_once->str);
+    if (check_findings)
+        g_assert_cmpstr(s.raised_at_once->str, ==, at_once->str);
     for (guint i = 0; i < s.late->len; i++)
         mcx_tracker_add_control(s.tracker, &g_array_index(s.late, mcx_control_event, i));
     mcx_tracker_settle(s.tracker);
-    assert_settled_findings(&s, settled->str);
+    if (check_findings)
+        assert_settled_findings(&s, settled->str);
     g_array_unref(s.late);
     g_array_unref(s.step_of_frame);
     g_string_free(s.raised_at_once, TRUE);
     return s.tracker;
+}
+
+static mcx_tracker *play(const char *script)
+{
+    return play_script(script, true);
 }
 
 static void append_burst(GString *text, const mcx_burst *burst)

@@ -5,6 +5,7 @@
 
 #define STRAY " !floor.media_without_grant"
 #define STRAY_LATER " !!floor.media_without_grant"
+#define PROVED " !?floor.media_without_grant"
 #define CLOSED " !floor.unauthenticated"
 #define OFF "A * MONP 2 sdp group=fire;"
 #define TAKES_FLOOR \
@@ -28,20 +29,28 @@ static const scene without_grant[] = {
     { "no-request-after-register", "A > REGISTER id=r;" CALL "A > media 9" STRAY, NULL },
     { "no-request-role-known-later", CALL "A > media 9" STRAY_LATER "; wait 5000; A < Idle", NULL },
     { "called-client", "B > REGISTER id=r;" CALL_B "B < media 9 of=A; wait 600; B > media 9" STRAY, NULL },
-    { "before-the-grant", CALL "A > Request; A > media 50" STRAY_LATER "; A < Granted; A > media 5",
+    { "before-the-grant", CALL "A > Request; A > media 50" STRAY_LATER "; A < Granted" PROVED "; A > media 5",
       "[group fire 200 A/50 A/5/1020ms]" },
-    { "before-the-deny", CALL "A > Request; A > media 50" STRAY_LATER "; A < Deny", NULL },
-    { "while-still-asking", CALL "A > Request; A > media 50" STRAY_LATER "; A > Request", NULL },
-    { "revoked-for-it", CALL "A > Request; A > media 9" STRAY_LATER "; A < Revoke cause=3", NULL },
-    { "never-granted-never-released", CALL "A > Request; A > media 50" STRAY_LATER "; wait 4000; A < Idle",
-      NULL },
+    { "before-the-deny", CALL "A > Request; A > media 50" STRAY_LATER "; A < Deny" PROVED, NULL },
+    { "while-still-asking", CALL "A > Request; A > media 50" STRAY_LATER "; A > Request" PROVED, NULL },
+    { "revoked-for-it", CALL "A > Request; A > media 9" STRAY_LATER "; A < Revoke cause=3" PROVED, NULL },
+    { "never-granted-never-released",
+      CALL "A > Request; A > media 50" STRAY_LATER "; wait 4000; A < Idle" PROVED, NULL },
     { "never-granted-none-lost",
-      CALL "A < Idle; A > Request; A > media 50" STRAY_LATER "; A > Release; A < Idle", NULL },
+      CALL "A < Idle; A > Request; A > media 50" STRAY_LATER "; A > Release; A < Idle" PROVED, NULL },
     { "after-giving-up",
       CALL "A > Request !!floor.no_answer; wait 1000; A > Request; wait 5000; A > media 9" STRAY, NULL },
     { "no-signalling", "A > Request; A < Deny; A > media 9" STRAY, "[group A/9]" },
     { "in-clear", "A > Request clear; A < Deny clear; A > media 9 clear" STRAY, NULL },
     { "late-start", "A > media 9; A > Release; A < Idle; A > media 50" STRAY, NULL },
+    { "late-start-own-ssrc",
+      "A > media 9 ssrc=7; A > Release; A < Idle; A > Request; A < Granted; A > media 9 ssrc=7;"
+      "A > Release; A > media 50 ssrc=7" STRAY,
+      NULL },
+    { "implicit-request-is-no-grant",
+      "A > INVITE sdp implicit; A < 200 sdp implicit; A > media 50" STRAY_LATER
+      "; wait 4000; A < Idle" PROVED,
+      NULL },
     { "behind-nat",
       "A > INVITE sdp nat; A < 200 sdp; A > Request port=70; A < Deny port=70; A > media 9 port=90" STRAY,
       "[group 200 A/9]" },
@@ -70,16 +79,10 @@ static const scene correct[] = {
       "[group fire 200 A/30/20ms/revoked]" },
     { "first-revoke-did-not-arrive",
       CALL TALK "A < Revoke; A > media 50; A < Revoke; A > media 4; A > Release", NULL },
-    { "two-revokes-did-not-arrive",
-      CALL TALK "A < Revoke; A > media 50; A < Revoke; A > media 50 !?floor.media_without_grant;"
-                "A < Revoke; A > media 4; A > Release",
-      NULL },
     { "media-overtakes-grant", CALL "A > Request; A > media 5; A < Granted; A > media 5",
       "[group fire 200 A/10/120ms]" },
     { "idle-crosses-request", CALL "A > Request; A < Idle; A < Granted; A > media 50",
       "[group fire 200 A/50/40ms]" },
-    { "old-idle-after-grant", CALL "A < Idle seq=4;" TALK "A < Idle seq=4; A > media 50",
-      "[group fire 200 A/60/20ms]" },
     { "request-repeated", CALL "A > Request; wait 980; A > Request; A < Granted; A > media 9" END,
       "[group fire 200 A/9/1020ms]" },
     { "request-crosses-grant", CALL "A > Request; A < Granted; A > Request; A > media 9" END,
@@ -150,6 +153,12 @@ static const scene correct[] = {
 };
 
 static const scene imperfect_capture[] = {
+    { "two-revokes-did-not-arrive",
+      CALL TALK "A < Revoke; A > media 50; A < Revoke; A > media 50 !?floor.media_without_grant;"
+                "A < Revoke; A > media 4; A > Release",
+      NULL },
+    { "old-idle-after-grant", CALL "A < Idle seq=4;" TALK "A < Idle seq=4; A > media 50",
+      "[group fire 200 A/60/20ms]" },
     { "starts-in-a-burst", "A > media 99; A > Release; A > media 5; A < Idle", "[group A/104]" },
     { "starts-with-a-refresh",
       "A > REGISTER id=r; A > INVITE sdp cseq=7; A < 200 sdp cseq=7; wait 600; A > media 99", NULL },
@@ -236,19 +245,96 @@ static const scene unanswered[] = {
 };
 
 static const scene others[] = {
-    { "two-talkers", CALL CALL_B TALK "B > Request; B < Granted !!floor.two_talkers; A > media 99", NULL },
-    { "taken-from-the-talker", CALL TALK "wait 600; A < Taken by=B !!floor.two_talkers; A > media 99", NULL },
+    { "two-talkers",
+      CALL CALL_B TALK "B > Request; B < Granted !!floor.two_talkers; A > media 99 !?floor.two_talkers",
+      NULL },
+    { "taken-from-the-talker",
+      CALL TALK "wait 600; A < Taken by=B !!floor.two_talkers; A > media 99 !?floor.two_talkers", NULL },
     { "sequence-gap", CALL "A < Idle seq=1; A < Taken by=B seq=2; A < Idle seq=5 !floor.sequence_gap", NULL },
     { "sequence-wraps-and-repeats", CALL "A < Idle seq=65535; A < Idle seq=65535; A < Taken by=B seq=0",
       NULL },
     { "talker-gets-no-taken", CALL "A < Idle seq=1;" TALK "A > Release; A < Idle seq=3", NULL },
     { "clear-media", CALL TALK "A > media 9 clear !srtp.mixed_protection; A > media 9; A > media 9 clear",
       NULL },
-    { "clear-media-first", CALL "A < media 9 of=B clear !!srtp.mixed_protection; wait 900;" TALK, NULL },
+    { "clear-media-first",
+      CALL "A < media 9 of=B clear !!srtp.mixed_protection; wait 900;"
+           "A > Request; A < Granted; A > media 9 !?srtp.mixed_protection",
+      NULL },
     { "clear-control", CALL TALK "A > Release clear !srtp.mixed_protection", NULL },
     { "all-control-in-clear", CALL CALL_B "B < Idle; A > Request clear; A < Granted clear; A > media 9",
       NULL },
 };
+
+static void assert_blameless(char **steps, const char *how)
+{
+    g_autofree char *script = g_strjoinv(";", steps);
+    mcx_tracker *tracker = play_script(script, false);
+    const GPtrArray *findings = mcx_tracker_findings(tracker);
+
+    for (guint i = 0; i < findings->len; i++) {
+        const mcx_call_finding *found = findings->pdata[i];
+
+        if (mcx_findings[found->finding].severity != MCX_NOTE) {
+            g_test_message("%s: %s: %s", how, script, found->text);
+            g_test_fail();
+        }
+    }
+    mcx_tracker_free(tracker);
+}
+
+/* Plays a correct call with the steps that are chosen kept out of the capture. */
+static void play_impaired(const scene *whole, const char *how, unsigned place,
+                          bool (*is_lost)(const char *step, unsigned index, unsigned place))
+{
+    /* A lost packet shows only if another follows it. */
+    g_autofree char *script = g_strconcat(whole->script, "; A > Ack; A < Ack", NULL);
+    g_auto(GStrv) steps = g_strsplit(script, ";", -1);
+
+    for (unsigned i = 0; steps[i]; i++) {
+        char *step = steps[i];
+
+        steps[i] = g_strconcat(step, *step && is_lost(step, i, place) ? " lost" : "", NULL);
+        g_free(step);
+    }
+    assert_blameless(steps, how);
+}
+
+static bool is_at(const char *step, unsigned index, unsigned place)
+{
+    return step && index == place;
+}
+
+static bool is_before(const char *step, unsigned index, unsigned place)
+{
+    return step && index < place;
+}
+
+static bool is_after(const char *step, unsigned index, unsigned place)
+{
+    return step && index > place;
+}
+
+static bool goes_one_way(const char *step, unsigned index, unsigned place)
+{
+    (void)index;
+    return strchr(step, place == 0 ? '<' : '>') != NULL;
+}
+
+/* No correct call is blamed, wherever its capture starts, ends or has a hole. */
+static void test_impaired_captures(void)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(correct); i++) {
+        g_auto(GStrv) steps = g_strsplit(correct[i].script, ";", -1);
+
+        for (unsigned place = 0; steps[place]; place++) {
+            play_impaired(&correct[i], "one lost", place, is_at);
+            play_impaired(&correct[i], "late start", place, is_before);
+            play_impaired(&correct[i], "early end", place, is_after);
+        }
+        for (unsigned way = 0; way < 2; way++)
+            play_impaired(&correct[i], "one direction", way, goes_one_way);
+    }
+}
 
 int main(int argc, char **argv)
 {
@@ -259,5 +345,6 @@ int main(int argc, char **argv)
     add_scenes("capture", imperfect_capture, G_N_ELEMENTS(imperfect_capture));
     add_scenes("unanswered", unanswered, G_N_ELEMENTS(unanswered));
     add_scenes("other", others, G_N_ELEMENTS(others));
+    g_test_add_func("/track/impaired-captures", test_impaired_captures);
     return g_test_run();
 }
