@@ -1,15 +1,11 @@
 # The tracker and the speech decoder need no Wireshark, so they are libraries that tests can link.
-foreach(part track audio)
-    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
-        add_subdirectory(${part})
-        list(APPEND parts mcx_${part})
-    endif()
-endforeach()
+add_subdirectory(track)
+add_subdirectory(audio)
 
 file(GLOB sources CONFIGURE_DEPENDS *.c stats/*.c)
 add_library(mcx MODULE ${sources})
 target_compile_definitions(mcx PRIVATE WS_BUILD_DLL)
-target_link_libraries(mcx PRIVATE ${parts} mcx_keys PkgConfig::WIRESHARK)
+target_link_libraries(mcx PRIVATE mcx_track mcx_audio mcx_keys PkgConfig::WIRESHARK)
 set_target_properties(mcx PROPERTIES
     PREFIX ""
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugins/${WIRESHARK_RELEASE}/epan)

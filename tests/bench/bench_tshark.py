@@ -1,0 +1,135 @@
+"""Time and memory of the plugin, as ratios to stock tshark in the same run. docs/performance.md has the method."""
+# SPDX-License-Identifier: GPL-2.0-or-later
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+from typing import NamedTuple
+
+import workloads
+from harness import BUILD, ENVIRONMENT
+
+FOLDER = BUILD / "bench"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    memory: int
+
+
+def made(workload, *arguments):
+    """Captures are kept, as they take longer to make than to read."""
+    folder = FOLDER / "-".join([workload.__name__, *map(str, arguments)])
+    if not (folder / "complete").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        workload(folder, *arguments)
+        (folder / "complete").touch()
+    return folder
+
+
+def stock(folder):
+    return ["tshark", "-n", "-r", folder / "capture.pcap"]
+
+
+def plugin(folder, keys="keys.txt"):
+    return [BUILD / "mcx-tshark", *stock(folder)[1:], *(["-o", f"mcx.key_file:{folder / keys}"] if keys else [])]
+
+
+def side_by_side(commands):
+    """All at once on one core, so that whatever else slows the machine slows them alike."""
+    core = {max(os.sched_getaffinity(0))}
+    running = [subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                                preexec_fn=lambda: os.sched_setaffinity(0, core)) for command in commands]
+    costs = []
+    for process in running:
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"{process.args} failed")
+        costs.append(Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024))
+    return costs
+
+
+def matching(command, display_filter, packets=20_000):
+    done = subprocess.run([*command, "-c", str(packets), "-Y", display_filter], env=ENVIRONMENT,
+                          capture_output=True, check=True)
+    return done.stdout.count(b"\n")
+
+
+def require(holds, what):
+    """A run that does not do the work would look fast."""
+    if not holds:
+        sys.exit(f"The benchmark does not measure what it should: {what}")
+
+
+class Report:
+    def __init__(self, rounds):
+        self.rounds, self.missed = rounds, 0
+
+    def measure(self, *commands):
+        """For each command, its costs in each round."""
+        return list(zip(*(side_by_side(commands) for _ in range(self.rounds))))
+
+    def row(self, title, value, target, detail):
+        self.missed += value > target
+        print(f"{title:44} {value:7.2f}  at most {target:<5} {'met' if value <= target else 'MISSED':6}  {detail}",
+              flush=True)
+
+    def time_ratio(self, title, ours, peer, target):
+        ratio = statistics.median(a.seconds / b.seconds for a, b in zip(ours, peer))
+        self.row(title, ratio, target, f"{ours[0].seconds:.1f} s against {peer[0].seconds:.1f} s")
+
+
+def protected_traffic(report, packets):
+    clear, protected = made(workloads.talkers, packets, False), made(workloads.talkers, packets)
+    require(matching(stock(clear), "amr.wb.cmr") > 15_000, "stock tshark dissects the clear capture")
+    require(matching(plugin(protected), "mcx.talker && amr.wb.cmr") > 15_000, "the plugin decrypts")
+    require(matching(plugin(protected, "wrong.txt"), "mcx.finding.srtp.auth_failed") > 15_000, "wrong keys fail")
+    peer, right, wrong, none = report.measure(stock(clear), plugin(protected), plugin(protected, "wrong.txt"),
+                                              plugin(protected, None))
+    report.time_ratio("Protected, with keys: time", right, peer, 1.25)
+    report.row("Protected, with keys: extra bytes a packet", (right[0].memory - peer[0].memory) / packets, 64,
+               f"{right[0].memory >> 20} MiB against {peer[0].memory >> 20} MiB")
+    report.time_ratio("Protected, wrong keys: time", wrong, peer, 1.5)
+    report.time_ratio("Protected, no keys: time", none, peer, 1.5)
+
+
+def other_traffic(report, packets):
+    folder = made(workloads.bystanders, packets)
+    require(matching(plugin(folder), "mcx") == 0, "nothing is claimed")
+    peer, ours = report.measure(stock(folder), plugin(folder))
+    report.time_ratio("Other traffic, 10,000 keys: time", ours, peer, 1.03)
+
+
+def growth(report, packets):
+    for name, workload, size, proof in [
+        ("packets", workloads.talkers, packets // 10, "mcx.plaintext"),
+        ("keys", workloads.keys, 15_000, "mcx.plaintext"),
+        ("users", workloads.users, 5_000, "mcx.talker"),
+        ("calls", workloads.calls, 400, "mcx.call && mcx.talker"),
+        ("I_MESSAGEs", workloads.i_messages, 200, "mcx.xml.plaintext && mcx.mikey.signature_ok == 1"),
+    ]:
+        small, large = made(workload, size), made(workload, 10 * size)
+        require(matching(plugin(small), proof) >= 200, proof)
+        before, after = report.measure(plugin(small), plugin(large))
+        report.time_ratio(f"{10 * size:,} {name} against {size:,}: time", after, before, 11)
+
+
+def main():
+    parts = {"protected": protected_traffic, "other": other_traffic, "growth": growth}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append")
+    parser.add_argument("--packets", type=int, default=1_000_000)
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    listed = subprocess.run(["tshark", "-G", "plugins"], env=ENVIRONMENT, capture_output=True).stdout
+    require(b"mcx.so" not in listed, "stock tshark has no mcx installed")
+
+    report = Report(options.rounds)
+    for name in options.only or parts:
+        parts[name](report, options.packets)
+    return 1 if report.missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,121 @@
+"""The captures of the benchmark. Each function writes capture.pcap and keys.txt into a folder."""
+# SPDX-License-Identifier: GPL-2.0-or-later
+import itertools
+from random import Random
+
+from mcxgen import Endpoint, Frame, Lab, Purpose, Sender, Style, capture, group_call, ip, media, sdp
+from mcxgen.sdp import Media
+
+TALKERS_PER_GROUP = 10
+
+
+def spare_keys(count):
+    lab = Lab("spare keys", encapsulate=False)
+    for number in range(count):
+        lab.key(Purpose(number % len(Purpose)))
+    return lab.key_table()
+
+
+def save(folder, lab, more_frames=(), more_keys=""):
+    capture.write_pcap(folder / "capture.pcap", itertools.chain(lab.frames, more_frames))
+    (folder / "keys.txt").write_text(lab.key_table() + more_keys)
+
+
+def speech(lab, streams, packets):
+    """Every stream sends a packet each 20 ms. A stream is its source, its two ends, and its sender or None."""
+    payloads = [media.amr_payload([media.noise_frame(lab.random)]) for _ in range(997)]
+    for number, (source, ends, sender) in zip(range(packets), itertools.cycle(streams)):
+        packet, roc = source.next(payloads[number % len(payloads)])
+        time = lab.net.microseconds + number * 20000 // len(streams)
+        yield Frame(time, ip.udp(*ends, sender.rtp(packet, roc).wire if sender else packet))
+
+
+def talkers(folder, packets, protected=True, count=200):
+    """So many talkers at once, each granted the floor of a call of their own."""
+    lab, streams = Lab(encapsulate=False, protect_xml=protected), []
+    for number in range(count):
+        if number % TALKERS_PER_GROUP == 0:
+            gmk = lab.key(Purpose.GMK)
+        user, group = (lab.user if protected else lab.party)(f"user{number}"), lab.group(f"group{number}")
+        group.gmk = gmk
+        call = group_call(lab, group, user, sdp=Media("RTP/SAVP" if protected else "RTP/AVP"))
+        call.request(user)
+        call.grant(user, duration=65535)
+        streams.append((call.source(user), call.legs[user].ends("audio"),
+                        Sender(gmk, user.uri) if protected else None))
+    save(folder, lab, speech(lab, streams, packets))
+    rows = [row.split() for row in lab.key_table().splitlines()]
+    (folder / "wrong.txt").write_text("".join(f"{kind} {key_id} {key[::-1]} {rand}\n"
+                                              for kind, key_id, key, rand, *_ in rows))
+
+
+def bystanders(folder, packets, keys=10_000):
+    """Ordinary calls, half of them with SDES-keyed SRTP, and one packet in ten DNS."""
+    lab, streams, random = Lab(encapsulate=False), [], Random(1)
+    for number in range(200):
+        caller, callee, secure = lab.party(f"a{number}"), lab.party(f"b{number}"), number % 2
+        near, far = lab.ports(caller.address), lab.ports(callee.address)
+        dialog = lab.dialog(caller, callee)
+        dialog.request("INVITE", [phone_sdp(near, secure)])
+        dialog.respond(200, [phone_sdp(far, secure)])
+        sender = Sender(lab.key(Purpose.PCK), style=Style(cipher="cm", mki="none")) if secure else None
+        streams.append((media.Source(random.getrandbits(32)), (near.audio, far.audio), sender))
+    lab.keys.clear()
+
+    def with_dns(frames):
+        question = bytes.fromhex("0100 0001 0000 0000 0000") + b"\7example\3org\0\0\1\0\1"
+        for number, frame in enumerate(frames):
+            yield frame
+            if number % 9 == 0:
+                client = Endpoint("10.9.0.1", random.randrange(49152, 65536))
+                yield Frame(frame.microseconds,
+                            ip.udp(client, Endpoint("10.9.0.53", 53), random.randbytes(2) + question))
+
+    save(folder, lab, with_dns(speech(lab, streams, packets * 9 // 10)), spare_keys(keys))
+
+
+def phone_sdp(ports, secure):
+    crypto = ["a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:" + "A" * 40] * secure
+    lines = Media("RTP/SAVP" if secure else "RTP/AVP").audio_lines(ports.audio.port)
+    return sdp.description(ports.audio.address, [*lines, *crypto])
+
+
+def keys(folder, count):
+    """A large key table, and a stream under every tenth key."""
+    lab = Lab(encapsulate=False)
+    every_key = [lab.key(Purpose.PCK) for _ in range(count)]
+    streams = [(media.Source(number), (Endpoint(lab.address("10.1.0.0", "", number), 42000),
+                                       Endpoint("10.0.0.1", 38000)), Sender(key))
+               for number, key in enumerate(every_key[::10])]
+    save(folder, lab, speech(lab, streams, 2 * len(streams)))
+
+
+def users(folder, count):
+    """One group whose members all talk, named by USER rows."""
+    lab = Lab(encapsulate=False)
+    gmk, members = lab.key(Purpose.GMK), [lab.party(f"user{number}") for number in range(count)]
+    streams = [(media.Source(number), (Endpoint(user.address, 42000), Endpoint("239.1.1.1", 38000)),
+                Sender(gmk, user.uri)) for number, user in enumerate(members)]
+    save(folder, lab, speech(lab, streams, 2 * count), "".join(f"USER {user.uri}\n" for user in members))
+
+
+def calls(folder, count):
+    """Whole calls one after another, each with a group and two users of its own."""
+    lab = Lab(encapsulate=False)
+    for number in range(count):
+        caller, member = lab.users(f"a{number}", f"b{number}")
+        call = group_call(lab, lab.group(f"group{number}"), caller, member)
+        call.burst(caller, 3)
+        call.hang_up()
+    save(folder, lab)
+
+
+def i_messages(folder, count):
+    """CSK uploads, each opened with SAKKE. The keys are the KMS documents."""
+    lab = Lab()
+    members = lab.users(*(f"user{number}" for number in range(20)))
+    for _, user in zip(range(count), itertools.cycle(members)):
+        user.csk = lab.key(Purpose.CSK)
+        lab.register(user)
+    save(folder, lab)
+    (folder / "keys.txt").write_text("\n".join(lab.kms_documents().values()))
