@@ -2,14 +2,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 from harness import column, run, tshark
-from mcxgen import Endpoint, Key, Lab, Purpose, Sender, Style, bodies, control, ip, media, mime, sdp
+from mcxgen import Endpoint, Key, Lab, Purpose, Sender, Style, bodies, control, group_call, ip, media, mime, sdp
 from mcxgen.octets import b64, counted, uint
 
 
-def phone_call(lab, profile, attributes=(), protect=None, signalled=True):
-    """An ordinary call. `protect(plain, is_rtcp)` gives what goes on the wire."""
-    caller, callee = lab.party(f"a{len(lab.parties)}"), lab.party(f"b{len(lab.parties)}")
-    near, far = lab.ports(caller.address), lab.ports(callee.address)
+def phone_call(lab, profile, attributes=(), protect=None, signalled=True, leg=None):
+    """An ordinary call, on the ports of `leg` if given. `protect(plain, is_rtcp)` gives what is sent."""
+    caller, callee = (leg.user, lab.server) if leg else (lab.party("a"), lab.party("b"))
+    near, far = (leg.near, leg.far) if leg else (lab.ports(caller.address), lab.ports(callee.address))
     offer, answer = (sdp.description(ports.audio.address, [*sdp.Media(profile).audio_lines(ports.audio.port),
                                                            *attributes]) for ports in (near, far))
     dialog = lab.dialog(caller, callee)
@@ -54,6 +54,17 @@ def calls(lab):
                lambda plain, _: plain + lab.random.randbytes(10))
 
 
+def repetitive_media(lab):
+    """Silence and tones end each packet with the same octets, as an MKI would."""
+    tone = bytes.fromhex("1e0b0b1e9e8b8b9e")
+    for payload_type, payload in ((0, b"\xff" * 160), (8, b"\xd5" * 160), (0, tone * 20), (11, bytes(320)),
+                                  (101, bytes.fromhex("010a00a0"))):
+        source = media.Source(lab.random.getrandbits(32), payload_type=payload_type)
+        ends = [lab.ports(party.address).audio for party in (lab.party("a"), lab.party("b"))]
+        for _ in range(20):
+            lab.net.udp(*ends, source.next(payload)[0])
+
+
 def other_traffic(lab):
     client, server = lab.party("client"), lab.party("host")
 
@@ -89,6 +100,7 @@ def saved(tmp_path_factory):
         lab.key(purpose)
     lab.key(Purpose.GMK, key_id=0)
     calls(lab)
+    repetitive_media(lab)
     other_traffic(lab)
     lab.sip.kind, lab.net.tunnel = "tcp", ip.gtp_u()
     phone_call(lab, "RTP/AVP")
@@ -112,3 +124,24 @@ def test_the_output_is_that_of_stock_tshark(saved, passes, output):
 
 def test_nothing_is_claimed_without_keys_either(saved, passes):
     assert column(saved.capture, "frame.number", "-Y", "mcx || mcx.finding", *passes) == []
+
+
+@pytest.mark.parametrize("profile", ["RTP/AVP", "RTP/SAVP"])
+def test_an_ordinary_call_on_the_ports_of_an_earlier_one(profile, passes, tmp_path):
+    lab = Lab(encapsulate=False)
+    alice = lab.user("alice")
+    call = group_call(lab, lab.group(), alice)
+    leg = call.legs[alice]
+    call.burst(alice, 5)
+    call.report(alice)
+    call.hang_up()
+    lab.wait(60)
+    ours = len(lab.frames)
+    if profile == "RTP/AVP":
+        phone_call(lab, profile, leg=leg)
+    else:
+        phone_call(lab, profile, [f"a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:{b64(bytes(30))}"],
+                   lambda plain, _: plain + lab.random.randbytes(14), leg=leg)
+    saved = lab.save(tmp_path)
+    claimed = column(saved.capture, "frame.number", "-Y", "mcx || mcx.finding", *passes, keys=saved.keys)
+    assert claimed and max(map(int, claimed)) <= ours

@@ -259,3 +259,22 @@ def test_the_derivation_shows_only_with_show_keys(passes, tmp_path):
         assert value.hex() in shown and value.hex() not in hidden
     assert lab.kms.uid(alice.uri, lab.now).hex() in shown
     assert f"{sender.key.id ^ sender.guk_id:08x}" in shown
+
+
+@stage.scene
+def test_a_timestamp_after_the_ntp_era_ends_in_2036(make_lab):
+    lab = make_lab()
+    with lab.net.meanwhile(2**32 - NTP_EPOCH + 10**7 - lab.now):
+        _, frame, packet = delivery(lab)
+    seen = yield lab.kms_documents()
+    assert_works(seen, frame, packet)
+
+
+@stage.each(["cut", "wrapped"])
+def test_a_kms_response_in_the_capture_that_cannot_be_used(make_lab, fault):
+    lab = make_lab()
+    alice, trk = lab.party("alice"), TransportKey(lab.random.randbytes(4), lab.random.randbytes(32))
+    document = lab.kms.key_prov(alice.uri, lab.now, trk=trk if fault == "wrapped" else None)
+    frame = lab.fetch_keys(alice, [document[:900] if fault == "cut" else document])
+    seen = yield ""
+    assert seen.findings(frame) == {"kms.unusable"}

@@ -475,3 +475,86 @@ def test_packets_that_do_not_follow_the_policy(make_lab, case):
     seen = yield
     seen.assert_opened(frames)
     assert seen.findings(frames) == {"srtp.policy_mismatch"}
+
+
+@stage.scene
+def test_both_directions_under_a_csk_with_one_ssrc_reuse_a_nonce(make_lab):
+    lab = make_lab()
+    alice, call = solo(lab)
+    request = call.request(alice)
+    answer = lab.sender(alice.csk).rtcp(control.DENY(cause=1).encode(call.legs[alice].ssrc), 0)
+    denial = lab.net.udp(*reversed(call.legs[alice].ends("control")), answer)
+    seen = yield
+    assert (seen.findings(request), seen.findings(denial)) == (set(), {"srtp.nonce_reuse"})
+
+
+@stage.scene
+def test_one_ssrc_and_index_under_two_keys_is_no_reuse(make_lab):
+    lab = make_lab()
+    alice, bob = lab.users("alice", "bob")
+    call = bare_call(lab, lab.group(), alice, bob)
+    for user in (alice, bob):
+        call.source(user).ssrc, call.source(user).index, call.legs[user].ssrc = 1, 1, 1
+        call.request(user)
+        call.talk(user, 3)
+    seen = yield
+    seen.assert_opened(lab.frames)
+    seen.assert_clean(lab.frames)
+
+
+@stage.scene
+def test_a_replay_from_before_a_wrap_and_many_packets_ago(make_lab):
+    lab = make_lab()
+    alice, call = solo(lab, Purpose.PCK)
+    call.source(alice).index = 65500
+    frames = call.talk(alice, 300)
+    again = lab.net.add(frames[0])
+    frames += call.talk(alice, 2)
+    seen = yield
+    seen.assert_opened(lab.frames)
+    seen.assert_clean(frames)
+    assert seen.findings(again) == {"srtp.replay"}
+
+
+@stage.scene
+def test_the_highest_srtcp_index_and_roc(make_lab):
+    lab = make_lab()
+    alice, call = solo(lab)
+    call.source(alice).index = 2**48 - 2
+    call.talk(alice, 2)
+    call.send_media(alice, lab.sender(alice.csk).rtcp(control.REQUEST.encode(1), 2**31 - 1), port="control")
+    seen = yield
+    seen.assert_opened(lab.frames)
+    seen.assert_clean(lab.frames)
+
+
+@stage.scene(first=0, later=3)
+def test_a_stream_recovers_at_once_from_a_run_of_damaged_packets(make_lab, good_before):
+    lab = make_lab()
+    alice, call = solo(lab)
+    good = call.talk(alice, good_before)
+    with lab.net.unseen():
+        lost = call.talk(alice, 10)
+    damaged = [call.send_media(alice, flipped(frame.protected.wire, 20)) for frame in lost]
+    good += call.talk(alice, 3)
+    seen = yield
+    seen.assert_opened(good)
+    seen.assert_clean(good)
+    seen.assert_closed(damaged)
+    if seen.two_pass or good_before:
+        assert seen.findings(damaged) == {"srtp.auth_failed"}
+
+
+@stage.scene
+def test_talkers_that_share_an_ssrc_on_the_downlink(make_lab):
+    lab = make_lab()
+    users = lab.users("alice", "bob", "carol", "dave", "erin", "frank")
+    call, frames = bare_call(lab, lab.group(), *users), {}
+    for user in users[1:] * 2:
+        call.source(user).ssrc = 5
+        frames.setdefault(user, []).extend(call.talk(user, 2))
+    seen = yield
+    seen.assert_opened(lab.frames)
+    seen.assert_clean(lab.frames)
+    for user, sent in frames.items():
+        assert seen.values(sent, "mcx.talker") == [user.uri] * 4
