@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 from harness import column, run, tshark
-from mcxgen import Endpoint, Key, Lab, Purpose, Sender, Style, bodies, control, group_call, ip, media, mime, sdp
+from mcxgen import Endpoint, Key, Lab, Purpose, Sender, Style, bodies, control, group_call, ip, media, mime
+from mcxgen import sdp
 from mcxgen.octets import b64, counted, uint
 
 
