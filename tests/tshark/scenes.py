@@ -18,7 +18,7 @@ SEVERITY = dict(re.findall(r'^MCX_FINDING\(\w+, "([\w.]+)", (\w+)', (ROOT / "key
 _BYTES = ["mcx.mki", "mcx.plaintext", "mcx.master_key", "mcx.master_salt", "mcx.mikey.rand", "mcx.mikey.key"]
 _NUMBERS = ["mcx.key_id", "mcx.guk_id", "mcx.purpose", "mcx.roc", "mcx.srtcp.index", "mcx.cs_id",
             "mcx.key_frame", "mcx.mikey.csb_id", "mcx.mikey.signature_ok", "mcx.xml.signature_ok",
-            "mcx.app.subtype", "rtp.seq", "rtp.ssrc", "rtcp.senderssrc"]
+            "mcx.mikey.first_use", "mcx.app.subtype", "rtp.seq", "rtp.ssrc", "rtcp.senderssrc"]
 _TEXTS = ["mcx.talker", "mcx.mikey.initiator", "mcx.mikey.responder", "mcx.mikey.group", "mcx.mikey.text",
           "mcx.app.name", "mcx.xml.plaintext", "mcx.data.text", "mcx.finding", "frame.protocols",
           "_ws.malformed", "_ws.expert.message", "rtcp.sdes.text", "amr.wb.toc.ft"]
@@ -94,6 +94,10 @@ class Seen:
     def assert_clean(self, frames, floor=False):
         assert self.findings(frames, floor, notes=False) == set(), self.explanation(frames)
         assert self.values(frames, "_ws.malformed") == []
+
+    def assert_flawless(self, frames, floor=False):
+        self.assert_opened(frames)
+        self.assert_clean(frames, floor)
 
 
 class Stage:
@@ -180,6 +184,12 @@ def bare_call(lab, keyed_by, *users, sdp=Media()):
         call.add_leg(user)
     call.callee = users[1] if users[1:] else None
     return call
+
+
+def solo(lab, purpose=Purpose.GMK, size=16):
+    """Alice, alone in a call that has no signalling."""
+    alice = lab.user("alice")
+    return alice, bare_call(lab, lab.key(purpose, size), alice)
 
 
 def rows(*lines):

@@ -53,8 +53,7 @@ def test_group_media(make_lab, names):
     wrong, right = call.talk(alice, 6, style), call.talk(bob, 2)
     seen = yield
     assert_diagnosed(seen, wrong, findings)
-    seen.assert_opened(right)
-    seen.assert_clean(right)
+    seen.assert_flawless(right)
 
 
 @stage.each(IN_PRIVATE_MEDIA)
@@ -78,8 +77,7 @@ def test_control(make_lab, names):
     seen = yield
     assert_diagnosed(seen, wrong, findings)
     assert seen.values(wrong, "mcx.app.subtype") == [0, 4]
-    seen.assert_opened(right)
-    seen.assert_clean(right)
+    seen.assert_flawless(right)
 
 
 @stage.each(["salt-in-front", "cs-id-0", "no-roc", "roc-first", "tag-after-mki", "tag-last", "mki-reversed",

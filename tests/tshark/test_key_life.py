@@ -29,10 +29,10 @@ def test_each_packet_links_to_the_delivery_of_its_key(make_lab):
     download, notification = lab.download(alice.csk, alice), lab.deliver(group, alice)
     links += [(call.grant(alice), download), (call.talk(alice, 1)[0], notification)]
     seen = yield lab.kms_documents()
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
     for packet, delivery in links:
         assert seen[packet]["mcx.key_frame"] == [delivery.number]
+        assert not seen.two_pass or seen[delivery]["mcx.mikey.first_use"] == [packet.number]
 
 
 @stage.scene
@@ -156,8 +156,7 @@ def test_a_late_key_opens_earlier_packets_in_a_second_pass(make_lab, case):
     upload, notification = lab.register(alice), lab.deliver(group, alice)
     late = [*call.talk(alice, 2), call.release(alice)]
     seen = yield lab.key_table(rands=False) if case == "only-the-rand" else lab.kms_documents()
-    seen.assert_opened(late)
-    seen.assert_clean(late)
+    seen.assert_flawless(late)
     if seen.two_pass:
         seen.assert_opened(early)
         assert seen.findings(lab.frames) == set()

@@ -44,8 +44,7 @@ def test_a_whole_session(make_lab, source):
     secret = {"init.xml": lab.kms.init(alice.uri, lab.now), "keys.txt": lab.kms.row()}
     seen = yield {"documents": lab.kms_documents(), "master-secret": secret}.get(source, "")
     seen.assert_delivered(lab.frames)
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
     assert seen.values(lab.frames, "mcx.mikey.signature_ok") == [1] * 6
 
 

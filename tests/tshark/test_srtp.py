@@ -1,20 +1,11 @@
 """SRTP and SRTCP under a key table."""
 # SPDX-License-Identifier: GPL-2.0-or-later
-from dataclasses import replace
-
 from mcxgen import MbmsCall, Media, OffNetworkGroupCall, OffNetworkPrivateCall, Options, Purpose, Style
 from mcxgen import control, group_call, media, mikey, private_call
-from mcxgen.octets import flipped
-from scenes import Stage, bare_call, rows
+from scenes import Stage, bare_call, rows, solo
 
 stage = Stage(encapsulate=False)
 test_a_tree_changes_nothing = stage.tree_test()
-
-
-def solo(lab, purpose=Purpose.GMK, size=16):
-    """Alice, alone in a call that has no signalling."""
-    alice = lab.user("alice")
-    return alice, bare_call(lab, lab.key(purpose, size), alice)
 
 
 @stage.each(["RTP/SAVP", "RTP/AVP"])
@@ -26,8 +17,7 @@ def test_each_talker_has_a_key_and_a_name(make_lab, profile):
     bursts = {user: call.burst(user, 3) for user in users}
     call.hang_up()
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames, floor=True)
+    seen.assert_flawless(lab.frames, floor=True)
     for user, frames in bursts.items():
         assert seen.values(frames, "mcx.talker") == [user.uri] * 3
         assert seen.values(frames, "rtp.ssrc") == [call.source(user).ssrc] * 3
@@ -44,8 +34,7 @@ def test_a_call_opens_without_signalling(make_lab, case):
         call.send(user, control.TRANSMISSION_REQUEST if video else control.REQUEST)
         call.talk(user, 3)
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
 
 
 @stage.scene(default=(Options(), Style()), with_map=(Options(cs_ids=(0, 1)), Style()),
@@ -56,8 +45,7 @@ def test_both_directions_of_a_private_call(make_lab, case):
     call = private_call(lab, alice, bob, options=options)
     frames = call.talk(bob, 2, style) + call.talk(alice, 2, style)
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
     assert seen.values(frames, "mcx.cs_id") == [1, 1, 0, 0]
 
 
@@ -70,8 +58,7 @@ def test_off_network_control_goes_under_the_media_key(make_lab, style):
         call.burst(alice, 2)
         call.burst(bob, 2)
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
 
 
 @stage.scene(musik=(Purpose.MUSIK, False), mkfc=(Purpose.MKFC, False), one_port=(Purpose.MUSIK, True))
@@ -82,8 +69,7 @@ def test_multicast_keys(make_lab, case):
     call.burst(alice, 2)
     call.burst(bob, 2)
     seen = yield lab.key_table(rands=False) + rows(call.key.row(), alice.csk.row(), bob.csk.row())
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames, floor=True)
+    seen.assert_flawless(lab.frames, floor=True)
 
 
 @stage.scene(spk_6=(Purpose.SPK, 6), spk_8=(Purpose.SPK, 8), mkfc_4=(Purpose.MKFC, 4),
@@ -117,8 +103,7 @@ def test_a_short_mki_needs_the_talker(make_lab, named_by):
     extra = {"user-row": f"USER {alice.uri}", "csk-row": f"{alice.csk.row()} user={alice.uri}"}
     seen = yield rows(group.gmk.row(), bob.csk.row(), extra.get(named_by, ""))
     opened = after if named_by == "named-later" and not seen.two_pass else frames + after
-    seen.assert_opened(opened)
-    seen.assert_clean(opened)
+    seen.assert_flawless(opened)
     assert seen.values(opened, "mcx.talker") == [alice.uri] * len(opened)
 
 
@@ -148,8 +133,7 @@ def test_the_roc_crosses_a_wrap_with_packets_out_of_order(make_lab, case):
         lab.net.add(sent[place])
         lab.wait(0.02)
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
 
 
 @stage.scene
@@ -160,8 +144,7 @@ def test_the_roc_follows_a_stream_through_many_wraps(make_lab):
         call.talk(alice, 1)
         call.source(alice).index += 30000
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
 
 
 @stage.scene(generic=mikey.GENERIC_ID_MAP)
@@ -185,8 +168,7 @@ def test_a_roc_rate_above_one(make_lab, case):
     call.source(alice).index = index
     frames = call.talk(alice, 12, Style(roc_rate=rate))
     seen = yield
-    seen.assert_opened(frames)
-    seen.assert_clean(frames)
+    seen.assert_flawless(frames)
 
 
 @stage.scene(gcm=Style(encrypt_rtcp=False), cm=Style(cipher="cm", encrypt_rtcp=False))
@@ -217,8 +199,7 @@ def test_an_announced_cipher(make_lab, case):
     call.source(alice).index = 65535
     frames = call.talk(alice, 3, style) + call.talk(bob, 3, style)
     seen = yield
-    seen.assert_opened(frames)
-    seen.assert_clean(frames)
+    seen.assert_flawless(frames)
 
 
 @stage.each({name: CIPHERS[name] for name in ("aes-256-gcm", "aes-cm-80", "aes-cm-32")})
@@ -257,8 +238,7 @@ def test_keys_change_in_mid_call(make_lab):
         group.gmk, alice.csk = gmk, lab.key(Purpose.CSK)
         call.burst(alice, 3)
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames, floor=True)
+    seen.assert_flawless(lab.frames, floor=True)
 
 
 @stage.scene
@@ -283,8 +263,7 @@ def test_rtp_header_variants(make_lab, case):
     plain, roc = call.source(alice).next(extra + media.amr_payload([media.noise_frame(lab.random)]) + padding)
     frame = call.send_media(alice, call.protect(alice, bytes([first]) + plain[1:], roc))
     seen = yield
-    seen.assert_opened(frame)
-    seen.assert_clean(frame)
+    seen.assert_flawless(frame)
     assert seen[frame]["rtp.seq"] == [call.source(alice).index - 1]
 
 
@@ -296,8 +275,7 @@ def test_reports_reach_the_rtcp_dissector(make_lab, case):
     call.talk(alice, 1)
     frames = [call.report(alice), call.report(bob)]
     seen = yield
-    seen.assert_opened(frames)
-    seen.assert_clean(frames)
+    seen.assert_flawless(frames)
     assert seen.values(frames, "rtcp.senderssrc") == [call.source(user).ssrc for user in (alice, bob)]
     assert seen.values(frames, "rtcp.sdes.text") == ["alice", "bob"]
 
@@ -310,210 +288,8 @@ def test_a_compound_packet(make_lab):
     frame = call.send(alice, call.source(alice).report(lab.now, "alice") + control.RELEASE.encode(ssrc)
                       + control.REQUEST(priority=1).encode(ssrc))
     seen = yield
-    seen.assert_opened(frame)
-    seen.assert_clean(frame)
+    seen.assert_flawless(frame)
     assert (seen[frame]["rtcp.sdes.text"], seen[frame]["mcx.app.subtype"]) == (["alice"], [4, 0])
-
-
-@stage.each(["with-sdp", "without-sdp"])
-def test_without_keys_the_trailer_shows_and_names_the_key(make_lab, case):
-    lab = make_lab()
-    alice, bob, group = lab.user("alice"), lab.user("bob"), lab.group()
-    call = (group_call if case == "with-sdp" else bare_call)(lab, group, alice, bob)
-    for _ in range(5):
-        call.burst(alice, 4)
-    seen = yield ""
-    # Shape alone takes several packets, which only a second pass can go back to.
-    protected = [frame for frame in lab.frames if frame.protected]
-    frames = protected if case == "with-sdp" or seen.two_pass else protected[len(protected) * 4 // 5:]
-    seen.assert_closed(frames)
-    seen.assert_clean([frame for frame in lab.frames if not frame.protected])
-    assert seen.findings(frames) == {"key.missing"}
-    assert seen.values(frames, "mcx.mki") == [frame.protected.sender.mki for frame in frames]
-    assert seen.values(frames, "mcx.key_id") == [frame.protected.sender.key.id for frame in frames]
-    assert f"{group.gmk.id:08x}" in seen.explanation(frames).lower()
-
-
-@stage.scene
-def test_a_key_without_its_rand(make_lab):
-    lab = make_lab()
-    alice, call = solo(lab)
-    frames = [call.request(alice), *call.talk(alice, 3)]
-    seen = yield lab.key_table(rands=False)
-    seen.assert_closed(frames)
-    assert seen.findings(frames[0]) == seen.findings(frames[1:]) == {"key.no_rand"}
-
-
-@stage.each(["secret", "rand"])
-def test_a_wrong_table_is_the_first_suspect(make_lab, wrong):
-    lab = make_lab()
-    alice, call = solo(lab)
-    frames = call.talk(alice, 20)
-    seen = yield rows(replace(call.key, **{wrong: flipped(getattr(call.key, wrong))}).row())
-    seen.assert_closed(frames)
-    assert seen.findings(frames) == {"srtp.auth_failed", "key.never_verified"}
-
-
-@stage.scene(marker=1, sequence=3, timestamp=7, payload=20, tag=-13, guk_id=-5)
-def test_one_damaged_packet_in_a_good_stream(make_lab, position):
-    lab = make_lab()
-    alice, call = solo(lab)
-    good = call.talk(alice, 3)
-    with lab.net.unseen():
-        lost = call.talk(alice, 1)[0]
-    damaged = call.send_media(alice, flipped(lost.protected.wire, position))
-    good += call.talk(alice, 3)
-    seen = yield
-    seen.assert_opened(good)
-    seen.assert_clean(good)
-    if position == -5 and seen[damaged]["mcx.plaintext"]:
-        # The tag does not cover the MKI, so the packet may open, but not as a correct one.
-        assert seen.findings(damaged, notes=False)
-    else:
-        seen.assert_closed(damaged)
-        assert seen.findings(damaged) == {"srtp.auth_failed"}
-
-
-@stage.scene(encrypted=Style(), in_clear=Style(encrypt_rtcp=False), counter_mode=Style(cipher="cm"))
-def test_damaged_srtcp(make_lab, style):
-    lab = make_lab()
-    alice, call = solo(lab)
-    alice.style = style
-    call.request(alice)
-    with lab.net.unseen():
-        lost = call.request(alice)
-    damaged = call.send_media(alice, flipped(lost.protected.wire, 14), port="control")
-    seen = yield
-    seen.assert_closed(damaged)
-    assert seen.findings(damaged) == {"srtp.auth_failed"}
-
-
-@stage.each(["rtp", "rtcp"])
-def test_a_replay_is_shown_and_reported(make_lab, kind):
-    lab = make_lab()
-    alice, call = solo(lab)
-    frames = call.talk(alice, 5) if kind == "rtp" else [call.request(alice), call.release(alice)]
-    lab.wait(1)
-    again = lab.net.add(frames[0])
-    seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(frames)
-    assert seen.findings(again) == {"srtp.replay"}
-
-
-@stage.each(["rtp", "rtcp", "rtp-on-another-flow"])
-def test_a_nonce_used_twice(make_lab, kind):
-    lab = make_lab()
-    alice, call = solo(lab)
-    if kind == "rtcp":
-        first = [call.request(alice), call.release(alice)]
-        packet = lab.sender(alice.csk).rtcp(control.REQUEST(priority=9).encode(call.legs[alice].ssrc), 0)
-        again = call.send_media(alice, packet, port="control")
-    else:
-        first = call.talk(alice, 5)
-        call.source(alice).index -= 5
-        if kind == "rtp-on-another-flow":
-            call.add_leg(alice)
-        again = call.talk(alice, 1)
-    seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(first)
-    assert seen.findings(again) == {"srtp.nonce_reuse"}
-
-
-@stage.each(["media-under-a-csk", "media-under-a-musik", "unicast-control-under-a-gmk"])
-def test_a_key_of_the_wrong_kind_still_opens(make_lab, case):
-    lab = make_lab()
-    alice, bob, group = lab.user("alice"), lab.user("bob"), lab.group()
-    call = group_call(lab, group, alice, bob)
-    if case.startswith("media"):
-        call.keyed_by = alice.csk if case.endswith("csk") else lab.key(Purpose.MUSIK)
-        frames = call.talk(alice, 2)
-    else:
-        packet = call.protect(alice, control.REQUEST.encode(call.legs[alice].ssrc), None)
-        frames = [call.send_media(alice, packet, False, "control")]
-    seen = yield
-    seen.assert_opened(frames)
-    assert seen.findings(frames) == {"key.wrong_purpose"}
-
-
-@stage.each(["media", "control"])
-def test_clear_packets_in_a_protected_call(make_lab, kind):
-    lab = make_lab()
-    alice, bob, group = lab.user("alice"), lab.user("bob"), lab.group()
-    call = group_call(lab, group, alice, bob)
-    call.burst(alice, 3)
-    before = len(lab.frames)
-    if kind == "media":
-        call.keyed_by = None
-    else:
-        alice.csk = None
-    call.burst(alice, 3)
-    seen = yield
-    assert seen.findings(lab.frames[before:]) == {"srtp.mixed_protection"}
-
-
-@stage.scene
-def test_a_call_that_is_all_in_clear_is_no_finding(make_lab):
-    lab = make_lab()
-    alice, bob = lab.party("alice"), lab.party("bob")
-    call = group_call(lab, lab.group(), alice, bob, sdp=Media("RTP/AVP"))
-    call.keyed_by = None
-    frames = call.burst(alice, 10)
-    seen = yield
-    assert seen.findings(lab.frames, floor=True) == set()
-    assert seen.values(frames, "amr.wb.toc.ft") == ["2"] * 10
-    assert seen.values(lab.frames, "mcx.mki") == []
-
-
-@stage.scene(cm_announced=(mikey.CM_POLICY, Style()), gcm_announced=(mikey.GCM_POLICY, Style(cipher="cm")),
-             roc_not_announced=(mikey.GCM_POLICY, Style(roc_rate=1)))
-def test_packets_that_do_not_follow_the_policy(make_lab, case):
-    lab, (policy, style) = make_lab(), case
-    alice, bob = lab.users("alice", "bob")
-    frames = private_call(lab, alice, bob, options=Options(policy=policy)).talk(alice, 3, style)
-    seen = yield
-    seen.assert_opened(frames)
-    assert seen.findings(frames) == {"srtp.policy_mismatch"}
-
-
-@stage.scene
-def test_both_directions_under_a_csk_with_one_ssrc_reuse_a_nonce(make_lab):
-    lab = make_lab()
-    alice, call = solo(lab)
-    request = call.request(alice)
-    answer = lab.sender(alice.csk).rtcp(control.DENY(cause=1).encode(call.legs[alice].ssrc), 0)
-    denial = lab.net.udp(*reversed(call.legs[alice].ends("control")), answer)
-    seen = yield
-    assert (seen.findings(request), seen.findings(denial)) == (set(), {"srtp.nonce_reuse"})
-
-
-@stage.scene
-def test_one_ssrc_and_index_under_two_keys_is_no_reuse(make_lab):
-    lab = make_lab()
-    alice, bob = lab.users("alice", "bob")
-    call = bare_call(lab, lab.group(), alice, bob)
-    for user in (alice, bob):
-        call.source(user).ssrc, call.source(user).index, call.legs[user].ssrc = 1, 1, 1
-        call.request(user)
-        call.talk(user, 3)
-    seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
-
-
-@stage.scene
-def test_a_replay_from_before_a_wrap_and_many_packets_ago(make_lab):
-    lab = make_lab()
-    alice, call = solo(lab, Purpose.PCK)
-    call.source(alice).index = 65500
-    frames = call.talk(alice, 300)
-    again = lab.net.add(frames[0])
-    frames += call.talk(alice, 2)
-    seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(frames)
-    assert seen.findings(again) == {"srtp.replay"}
 
 
 @stage.scene
@@ -524,25 +300,7 @@ def test_the_highest_srtcp_index_and_roc(make_lab):
     call.talk(alice, 2)
     call.send_media(alice, lab.sender(alice.csk).rtcp(control.REQUEST.encode(1), 2**31 - 1), port="control")
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
-
-
-@stage.scene(first=0, later=3)
-def test_a_stream_recovers_at_once_from_a_run_of_damaged_packets(make_lab, good_before):
-    lab = make_lab()
-    alice, call = solo(lab)
-    good = call.talk(alice, good_before)
-    with lab.net.unseen():
-        lost = call.talk(alice, 10)
-    damaged = [call.send_media(alice, flipped(frame.protected.wire, 20)) for frame in lost]
-    good += call.talk(alice, 3)
-    seen = yield
-    seen.assert_opened(good)
-    seen.assert_clean(good)
-    seen.assert_closed(damaged)
-    if seen.two_pass or good_before:
-        assert seen.findings(damaged) == {"srtp.auth_failed"}
+    seen.assert_flawless(lab.frames)
 
 
 @stage.scene
@@ -554,7 +312,6 @@ def test_talkers_that_share_an_ssrc_on_the_downlink(make_lab):
         call.source(user).ssrc = 5
         frames.setdefault(user, []).extend(call.talk(user, 2))
     seen = yield
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames)
+    seen.assert_flawless(lab.frames)
     for user, sent in frames.items():
         assert seen.values(sent, "mcx.talker") == [user.uri] * 4

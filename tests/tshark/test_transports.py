@@ -23,11 +23,6 @@ def signed_in_call(lab, sdp=Media()):
     return alice, bob, group_call(lab, group, alice, bob, sdp=sdp)
 
 
-def assert_flawless(seen, lab):
-    seen.assert_opened(lab.frames)
-    seen.assert_clean(lab.frames, floor=True)
-
-
 def rtp_streams(capture, keys, *arguments):
     """The SSRC, packet count and loss of each row of RTP Streams."""
     output = tshark(capture, "-q", "-z", "rtp,streams", *arguments, keys=keys).stdout
@@ -45,7 +40,7 @@ def test_a_whole_call(make_lab, transport):
     call.hang_up()
     frames += private_call(lab, alice, bob).burst(bob, 2)
     seen = yield lab.key_table(rands=False)
-    assert_flawless(seen, lab)
+    seen.assert_flawless(lab.frames, floor=True)
     seen.assert_delivered(lab.frames, by_table=True)
     assert seen.values(frames, "amr.wb.toc.ft") == ["2"] * 4
 
@@ -61,7 +56,7 @@ def test_multicast_inside_mb2_u(make_lab, ipv6):
         if frame.packet[24 if ipv6 else 16] >= 224:
             frame.packet = tunnel(frame.packet)
     seen = yield
-    assert_flawless(seen, lab)
+    seen.assert_flawless(lab.frames, floor=True)
 
 
 @stage.scene
@@ -84,8 +79,7 @@ def test_ports_that_belong_to_other_protocols(make_lab):
         call.legs[alice].far = call.legs[alice].far.at(lab.server.address, port)
         frames += call.talk(alice, 2)
     seen = yield
-    seen.assert_opened(frames)
-    seen.assert_clean(frames)
+    seen.assert_flawless(frames)
 
 
 @stage.each(["other-interface", "other-interface-late", "same-interface", "tunnel", "tunnel-late"])
@@ -103,7 +97,7 @@ def test_every_packet_twice(make_lab, how):
         copy.packet = ip.gtp_u(lab.site)(copy.packet) if how.startswith("tunnel") else copy.packet
     lab.frames.sort(key=lambda frame: frame.microseconds)
     seen = yield
-    assert_flawless(seen, lab)
+    seen.assert_flawless(lab.frames, floor=True)
 
 
 @stage.scene
@@ -118,7 +112,7 @@ def test_a_slow_relay_is_no_replay(make_lab):
     call.release(alice)
     call.idle()
     seen = yield
-    assert_flawless(seen, lab)
+    seen.assert_flawless(lab.frames, floor=True)
 
 
 @stage.scene
@@ -130,7 +124,7 @@ def test_a_device_behind_nat(make_lab):
     call = group_call(lab, group, alice, bob)
     frames = call.burst(alice, 3) + call.burst(bob, 3)
     seen = yield
-    assert_flawless(seen, lab)
+    seen.assert_flawless(lab.frames, floor=True)
     assert seen.values(frames, "amr.wb.toc.ft") == ["2"] * 6
 
 
