@@ -16,7 +16,7 @@ MONP_PORT = 8809
 MCDATA_TYPES = ("application/vnd.3gpp.mcdata-signalling", "application/vnd.3gpp.mcdata-payload")
 # The flags of fuzz_srtp.c and the modes of fuzz_mikey.c.
 LATER, SET_UP, LOAD_KEYS, SEAL = 0x10, 0x20, 0x40, 0x80
-MIKEY_MODES = (0x00, 0x01, 0x02, 0xF0, 0xF4)
+NO_KEYS, TABLE_BEFORE, TABLE_AFTER, KMS_BEFORE, KMS_AFTER = b"\0", b"\1", b"\2", b"\xf0", b"\xf4"
 
 
 def replay(name):
@@ -30,7 +30,7 @@ def replay(name):
             [call.args[1] for call in seal.call_args_list])
 
 
-def cut_signalling(seeds, lab, messages, parts, payloads):
+def cut_signalling(seeds, name, lab, messages, parts, payloads):
     seeds["sip"] += messages
     seeds["mcdata"] += payloads + [part.content for part in parts if part.type in MCDATA_TYPES]
     seeds["xml"] += [part.content for part in parts if part.type.endswith("xml")]
@@ -38,8 +38,10 @@ def cut_signalling(seeds, lab, messages, parts, payloads):
     i_messages = [message.wire for frame in lab.frames for message in frame.mikey]
     codings = [*payloads, *i_messages, *(base64.b64encode(wire) for wire in i_messages[:1]),
                *(wire.hex().encode() for wire in i_messages[:1])]
-    seeds["mikey"] += [b"\1" + counted(coded) for coded in codings]
-    seeds["mikey"] += [bytes([mode]) + b"".join(map(counted, i_messages[:2])) for mode in MIKEY_MODES]
+    seeds["mikey"] += [TABLE_BEFORE + counted(coded) for coded in codings]
+    seeds["mikey"] += [mode + b"".join(map(counted, i_messages[:4])) for mode in (NO_KEYS, TABLE_AFTER)]
+    if name == "group-call":  # the only one whose KMS documents the target has
+        seeds["mikey"] += [mode + counted(i_messages[1]) for mode in (KMS_BEFORE, KMS_AFTER)]
     seeds["monp"] += [frame.packet[28:] for frame in lab.frames
                       if frame.packet[9] == 17 and int.from_bytes(frame.packet[22:24], "big") == MONP_PORT]
 
@@ -85,7 +87,7 @@ def main(folder):
                         track=[Random(seed).randbytes(1000) for seed in range(8)])
     for name in samples.SAMPLES:
         lab, *signalling = replay(name)
-        cut_signalling(seeds, lab, *signalling)
+        cut_signalling(seeds, name, lab, *signalling)
         cut_media(seeds, lab)
         cut_files(seeds, lab, SAMPLES / name, folder / "scratch")
     for target, inputs in seeds.items():
