@@ -236,9 +236,13 @@ static mcx_turn *turn_of_participant(arrival *a)
     return turn;
 }
 
-/* The finding stands on the third packet, so each of the first three is a run of its own. */
+/* The finding stands on the third packet, so each of the first three starts a run. That holds even for a turn
+ * that cannot be judged yet: a late key may change that. */
 static void collect_evidence(arrival *a, mcx_turn *turn)
 {
+    if (turn->is.grant.frame == 0 && turn->is.packets + a->run->packets < MCX_STRAY_PACKETS &&
+        turn->source == a->from && turn->stream == a->run->stream)
+        a->until_us = -1;
     if (turn->verdict == MCX_UNJUDGED || turn->evidence || !a->may_be_judged || turn->holder != a->from ||
         mcx_is_over(turn))
         return;

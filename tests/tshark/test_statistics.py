@@ -107,7 +107,7 @@ def test_the_flow_graph_has_an_arrow_for_each_message(made, passes):
 
 
 def test_the_tables_of_the_gui_have_the_same_rows(made):
-    """sharkd fills the tables that the dialogs show. Each is asked for twice, as when a dialog is reopened."""
+    """sharkd fills the tables that the dialogs show. Each is asked for twice, as on reopening one."""
     names = ["calls", "floor", "findings", "keys"]
     requests = [("setconf", {"name": "mcx.key_file", "value": str(made.saved.keys)}),
                 ("load", {"file": str(made.saved.capture)}),
