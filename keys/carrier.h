@@ -5,6 +5,7 @@
 
 typedef enum {
     MCX_CARRIER_SIP_BODY,  /* application/mikey: CSK, MuSiK, MSCCK, or the PCK of MCData */
+    MCX_CARRIER_SIGN_IN,   /* the same in a REGISTER, PUBLISH or SUBSCRIBE: CSK */
     MCX_CARRIER_SDP,       /* a=key-mgmt: PCK or MSCCK */
     MCX_CARRIER_GKTP,      /* a GKTP element that does not say which */
     MCX_CARRIER_GMK_GKTP,  /* GMK */

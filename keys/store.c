@@ -15,6 +15,7 @@ typedef struct {
 struct mcx_store {
     GPtrArray *keys, *gmks, *without_id, *unplaced_rands;
     GHashTable *by_id;
+    const void *likely[2][MCX_LIKELY_KEYS];
     GHashTable *gmk_by_secret, *gmk_by_rand, *seen_rands; /* keyed by GBytes */
     GStringChunk *strings;
     mcx_users *users;
@@ -136,6 +137,16 @@ void mcx_store_add_user(mcx_store *store, mcx_bytes uri)
         mcx_keyring_index_users(store->keyring);
 }
 
+void mcx_store_mention_key(mcx_store *store, mcx_key *key)
+{
+    mcx_move_to_front(store->likely[key->kind == MCX_GMK || key->kind == MCX_PCK], MCX_LIKELY_KEYS, key);
+}
+
+mcx_key *mcx_store_likely_key(const mcx_store *store, bool for_media, size_t rank)
+{
+    return rank < MCX_LIKELY_KEYS ? (mcx_key *)store->likely[for_media][rank] : NULL;
+}
+
 static id_entry *find_id(const mcx_store *store, uint32_t id)
 {
     return g_hash_table_lookup(store->by_id, GUINT_TO_POINTER(id));
@@ -223,6 +234,7 @@ static mcx_key *insert_key(mcx_store *store, const mcx_key *model)
     key->rands = g_ptr_array_new_full(1, rand_free);
     key->states = g_array_new(FALSE, FALSE, sizeof(mcx_key_state));
     g_ptr_array_add(store->keys, key);
+    mcx_store_mention_key(store, key);
     if (!model->has_id)
         g_ptr_array_add(store->without_id, key);
     if (key->kind == MCX_GMK && !key->is_master) {

@@ -10,7 +10,8 @@
 enum {
     MCX_MAX_KEYS = 1000000,
     MCX_MAX_KEYS_FOR_ID = 16, /* MASTER rows aside */
-    MCX_MAX_RANDS = 64,       /* of one key */
+    MCX_LIKELY_KEYS = 16,
+    MCX_MAX_RANDS = 64, /* of one key */
 };
 
 struct mcx_keyring;
@@ -51,6 +52,12 @@ const mcx_rand *mcx_store_add_rand(mcx_store *store, mcx_key *key, mcx_bytes ran
 
 /* Makes the key known under an ID: its own if it had none, else a further one that packets may carry. */
 void mcx_store_give_id(mcx_store *store, mcx_key *key, uint32_t id);
+
+/* Makes a key the likeliest of its sort, as it was just delivered or used. */
+void mcx_store_mention_key(mcx_store *store, mcx_key *key);
+
+/* By their last mention, from rank 0: GMKs and PCKs if for_media, else the others. NULL past the end. */
+mcx_key *mcx_store_likely_key(const mcx_store *store, bool for_media, size_t rank);
 
 /* The GMKs whose ID is not known yet, in order of arrival. */
 const GPtrArray *mcx_store_keys_without_id(const mcx_store *store);

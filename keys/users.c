@@ -7,7 +7,7 @@
 struct mcx_users {
     GPtrArray *all;
     GHashTable *known;
-    const char *likely[MCX_LIKELY_USERS];
+    const void *likely[MCX_LIKELY_USERS];
 };
 
 mcx_users *mcx_users_new(void)
@@ -26,15 +26,15 @@ void mcx_users_free(mcx_users *users)
     g_free(users);
 }
 
-static void move_to_front(mcx_users *users, const char *uri)
+void mcx_move_to_front(const void **list, size_t len, const void *item)
 {
     size_t rank = 0;
 
-    while (rank < MCX_LIKELY_USERS - 1 && users->likely[rank] != uri)
+    while (rank < len - 1 && list[rank] != item)
         rank++;
     for (; rank > 0; rank--)
-        users->likely[rank] = users->likely[rank - 1];
-    users->likely[0] = uri;
+        list[rank] = list[rank - 1];
+    list[0] = item;
 }
 
 const char *mcx_users_mention(mcx_users *users, mcx_bytes uri)
@@ -52,7 +52,7 @@ const char *mcx_users_mention(mcx_users *users, mcx_bytes uri)
     }
     g_free(text);
     if (stored)
-        move_to_front(users, stored);
+        mcx_move_to_front(users->likely, MCX_LIKELY_USERS, stored);
     return stored;
 }
 

@@ -27,4 +27,7 @@ const char *mcx_users_at(const mcx_users *users, size_t index);
 /* By their last mention, from rank 0. NULL past the end, or past MCX_LIKELY_USERS. */
 const char *mcx_users_likely(const mcx_users *users, size_t rank);
 
+/* For such a list of the latest few: an item that is new pushes the last one out. */
+void mcx_move_to_front(const void **list, size_t len, const void *item);
+
 #endif

@@ -77,7 +77,7 @@ static media_type media_types[] = {
 /* The outermost body, while its parts are dissected. */
 typedef struct {
     GArray *leaves;
-    bool is_ours, is_cut;
+    bool is_ours, is_cut, is_sign_in, is_over_limit;
     unsigned keys_shown; /* of the current SDP, by the stock dissector's calls to key_mgmt */
 } body_in_hand;
 
@@ -128,6 +128,10 @@ static void show_sdp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const 
     mcx_sdp_keys keys;
 
     mcx_sdp_parse(text, &sdp, &keys);
+    if (sdp.over_limit)
+        mcx_raise(pinfo, tree, MCX_CAPTURE_OVER_LIMIT,
+                  "The SDP has more than %d media sections or %d keys; the rest are not used",
+                  MCX_SDP_MAX_MEDIA, MCX_SDP_MAX_KEYS);
     for (size_t i = body->keys_shown; i < keys.count; i++) {
         mcx_bytes coded = keys.messages[i];
 
@@ -148,7 +152,7 @@ static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo,
     } else if (body->is_cut || type->kind == CONTAINER) {
         call_next(next, tvb, pinfo, tree, data);
     } else if (type->kind == MIKEY) {
-        if (!mcx_show_mikey(tvb, pinfo, tree, MCX_CARRIER_SIP_BODY))
+        if (!mcx_show_mikey(tvb, pinfo, tree, body->is_sign_in ? MCX_CARRIER_SIGN_IN : MCX_CARRIER_SIP_BODY))
             call_next(next, tvb, pinfo, tree, data);
     } else if (type->kind == SDP) {
         call_next(next, tvb, pinfo, tree, data);
@@ -180,9 +184,12 @@ static void note_copy(const packet_info *pinfo, const mcx_sip_event *event, mcx_
 static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_info *pinfo)
 {
     mcx_sip_message *message = mcx_current_sip_message(pinfo);
-    const char *call_id = message->event.call_id;
+    const char *call_id = message->event.call_id, *method = message->event.method;
 
+    body->is_sign_in =
+        method && g_strv_contains((const char *const[]){ "REGISTER", "PUBLISH", "SUBSCRIBE", NULL }, method);
     body->leaves = mcx_mime_leaves(whole);
+    body->is_over_limit = mcx_mime_is_over_limit(body->leaves);
     if (!PINFO_FD_VISITED(pinfo)) {
         mcx_capture_refresh(pinfo);
         /* Half an I_MESSAGE would be taken for a malformed one. */
@@ -191,15 +198,17 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
                          "application/sdp"))
             g_array_set_size(body->leaves, body->leaves->len - 1);
         mcx_learn_body(message, body->leaves);
-        if (message->event.mission_critical)
+        if (message->event.mission_critical) {
+            mcx_follow_dialogs();
             note_copy(pinfo, &message->event, whole->content);
+        }
     }
     body->is_ours = message->event.mission_critical ||
                     (call_id && g_hash_table_contains(mcx_open_capture->dialogs, call_id));
     for (guint i = 0; i < body->leaves->len && !body->is_ours; i++)
         body->is_ours = mcx_part_is_ours(&g_array_index(body->leaves, mcx_mime_part, i));
     if (g_hash_table_contains(mcx_open_capture->copied_frames, GUINT_TO_POINTER(pinfo->num)))
-        mcx_describe_packet(pinfo, true, NULL);
+        mcx_describe_packet(pinfo, MCX_CAPTURED_AGAIN, NULL);
 }
 
 static int dissect_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
@@ -216,6 +225,11 @@ static void mark_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const
     if (!body->is_ours)
         return;
     mcx_mark_frame(tvb, pinfo, tree);
+    if (body->is_over_limit)
+        mcx_raise(
+            pinfo, tree, MCX_CAPTURE_OVER_LIMIT,
+            "The body has more than %d parts, or is nested deeper than %d; the rest is not searched for keys",
+            MCX_MIME_MAX_PARTS, MCX_MIME_MAX_DEPTH);
     if (body->is_cut)
         mcx_raise(pinfo, tree, MCX_CAPTURE_TRUNCATED,
                   "The capture holds only a part of this body, which may have held a key");

@@ -17,6 +17,13 @@ typedef struct {
     mcx_xml_opener *xml;
     bool settled; /* the first pass is over */
 
+    unsigned sdp_count; /* Wireshark makes new conversations for each */
+
+    /* What mcx_describe_packet was told. */
+    uint32_t described_frame;
+    mcx_capture_state captured;
+    const char *talker;
+
     GHashTable *dialogs;       /* the Call-IDs of Mission Critical SIP dialogs */
     GHashTable *bodies_seen;   /* by fingerprint, when and by which path each was last seen */
     GHashTable *copied_frames; /* signalling that the capture holds twice */

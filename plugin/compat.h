@@ -20,6 +20,7 @@ typedef media_content_info_t ws_media_info;
 typedef struct _rtp_packet_info ws_rtp_packet_info;
 
 #define WS_AMR_FOLLOWS_SDP true
+#define WS_RTP_CONVERSATION_IS_PUBLIC false
 
 static inline void ws_depend_on(packet_info *pinfo, uint32_t frame)
 {
@@ -46,6 +47,7 @@ typedef http_message_info_t ws_media_info;
 typedef struct _rtp_conversation_info ws_rtp_packet_info;
 
 #define WS_AMR_FOLLOWS_SDP false
+#define WS_RTP_CONVERSATION_IS_PUBLIC true /* and of the same type as the record of a packet */
 
 static inline void ws_depend_on(packet_info *pinfo, uint32_t frame)
 {

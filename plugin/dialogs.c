@@ -16,6 +16,7 @@ typedef struct {
     mcx_sip_message message;
 } message_with_body;
 
+static dissector_handle_t after_frame_handle; /* until it is registered */
 static int proto_sip, proto_icmp, proto_icmpv6;
 
 static const char *printable(packet_info *pinfo, mcx_bytes text)
@@ -118,7 +119,7 @@ static int after_frame(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
 {
     if (!mcx_open_capture)
         return 0;
-    if (holds_sip(pinfo))
+    if (g_hash_table_size(mcx_open_capture->dialogs) > 0 && holds_sip(pinfo))
         track_messages(tvb, pinfo, tree);
     if (!PINFO_FD_VISITED(pinfo) && ws_dependencies_to_pass_on(pinfo) && messages_with_bodies(pinfo))
         mcx_remember_dependencies(pinfo);
@@ -130,5 +131,11 @@ void mcx_install_dialog_hook(void)
     proto_sip = proto_get_id_by_filter_name("sip");
     proto_icmp = proto_get_id_by_filter_name("icmp");
     proto_icmpv6 = proto_get_id_by_filter_name("icmpv6");
-    register_postdissector(create_dissector_handle(after_frame, proto_mcx));
+    after_frame_handle = create_dissector_handle(after_frame, proto_mcx);
+}
+
+void mcx_follow_dialogs(void)
+{
+    if (after_frame_handle)
+        register_postdissector(g_steal_pointer(&after_frame_handle));
 }

@@ -7,6 +7,9 @@
 
 void mcx_install_dialog_hook(void);
 
+/* Called for each Mission Critical body. A post-dissector slows every frame, so there is none before that. */
+void mcx_follow_dialogs(void);
+
 /* The SIP message whose body is being dissected, with its headers; without them if no SIP message is.
  * The tracker gets it at the end of the frame. Lives as long as the packet. */
 mcx_sip_message *mcx_current_sip_message(packet_info *pinfo);

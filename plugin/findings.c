@@ -1,7 +1,7 @@
 /* Findings as expert info, as the field mcx.finding, and on a tap.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/capture.h"
 #include "plugin/fields.h"
-#include "plugin/frame_data.h"
 #include "plugin/packet-mcx.h"
 #include "plugin/taps.h"
 
@@ -11,11 +11,6 @@
 #define LEVEL_NOTE PI_NOTE
 #define LEVEL_WARNING PI_WARN
 #define LEVEL_ERROR PI_ERROR
-
-typedef struct {
-    bool is_copy;
-    const char *talker;
-} packet_description;
 
 typedef struct {
     mcx_finding_sink sink;
@@ -33,12 +28,11 @@ static expert_field experts[MCX_FINDING_COUNT];
 static int ett_finding = -1;
 static int finding_tap, body_tap;
 
-void mcx_describe_packet(packet_info *pinfo, bool is_copy, const char *talker)
+void mcx_describe_packet(packet_info *pinfo, mcx_capture_state state, const char *talker)
 {
-    packet_description description = { is_copy, talker };
-
-    p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_PACKET,
-                     wmem_memdup(pinfo->pool, &description, sizeof description));
+    mcx_open_capture->described_frame = pinfo->num;
+    mcx_open_capture->captured = state;
+    mcx_open_capture->talker = talker;
 }
 
 static void add_fields(proto_item *item, const mcx_finding_info *info)
@@ -51,18 +45,29 @@ static void add_fields(proto_item *item, const mcx_finding_info *info)
     mcx_add_string(tree, hf_advice, NULL, info->advice);
 }
 
+/* A device is never blamed for the capture. */
+static bool is_excused(mcx_capture_state captured, mcx_finding finding)
+{
+    const char *id = mcx_findings[finding].id;
+
+    return captured == MCX_CAPTURED_AGAIN ||
+           (captured == MCX_CAPTURED_IN_PART &&
+            (g_str_has_prefix(id, "floor.") || g_str_has_prefix(id, "srtp.")));
+}
+
 static void raise_text(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *text)
 {
-    const packet_description *packet = p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_PACKET);
+    const mcx_capture *capture = mcx_open_capture;
+    bool described = capture && capture->described_frame == pinfo->num;
 
-    if (packet && packet->is_copy)
+    if (described && is_excused(capture->captured, finding))
         return;
     expert_add_info_format(pinfo, item, &experts[finding], "%s", text);
     if (item)
         add_fields(item, &mcx_findings[finding]);
     if (have_tap_listener(finding_tap)) {
         mcx_finding_tap tapped = { finding, wmem_strdup(pinfo->pool, text), mcx_origin_of(pinfo),
-                                   packet ? packet->talker : NULL };
+                                   described ? capture->talker : NULL };
 
         tap_queue_packet(finding_tap, pinfo, wmem_memdup(pinfo->pool, &tapped, sizeof tapped));
     }

@@ -6,9 +6,8 @@
 #include <epan/proto_data.h>
 
 enum {
-    MCX_DATA_PACKET = 0x4d430000, /* what mcx_describe_packet was told */
-    MCX_DATA_BODY,                /* the outermost body, while it is dissected */
-    MCX_DATA_MESSAGES,            /* what the bodies of the frame's SIP messages said */
+    MCX_DATA_BODY = 0x4d430000, /* the outermost body, while it is dissected */
+    MCX_DATA_MESSAGES,          /* what the bodies of the frame's SIP messages said */
 };
 
 #endif

@@ -3,6 +3,7 @@
 #include "plugin/handover.h"
 
 #include "plugin/capture.h"
+#include "plugin/conversations.h"
 
 #include <epan/conversation.h>
 #include <epan/dissectors/packet-rtcp.h>
@@ -71,22 +72,58 @@ static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
     return types;
 }
 
-void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options)
+static void call_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_rtp_options *options)
 {
-    /* The trailer is shown already, and is not in tvb. */
-    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
-                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
-    ws_rtp_packet_info *record = rtp_record(tvb, pinfo);
-
-    if (record) {
-        record->srtp_info = options.encrypted ? &ciphertext : NULL;
-        if (options.format)
-            record->rtp_dyn_payload = payload_types_for(options.format);
-    }
-    if (options.uncounted)
+    if (options->uncounted)
         call_rtp_quietly(tvb, pinfo, tree, true);
     else
         call_dissector(rtp_handle, tvb, pinfo, tree);
+}
+
+static void describe_payload(ws_rtp_packet_info *info, const mcx_rtp_options *options)
+{
+    /* The trailer is shown already, and is not in the buffer. */
+    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
+                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
+
+    info->srtp_info = options->encrypted ? &ciphertext : NULL;
+    if (options->format)
+        info->rtp_dyn_payload = payload_types_for(options->format);
+}
+
+/* RTP copies its record of a new frame from the conversation, which spares it the sight of the bare header.
+ */
+static void call_rtp_through_conversation(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                                          const mcx_rtp_options *options, ws_rtp_packet_info *model)
+{
+    struct srtp_info *announced = model->srtp_info;
+    rtp_dyn_payload_t *types = model->rtp_dyn_payload;
+
+    describe_payload(model, options);
+    TRY
+    {
+        call_rtp(tvb, pinfo, tree, options);
+    }
+    FINALLY
+    {
+        model->srtp_info = announced;
+        model->rtp_dyn_payload = types;
+    }
+    ENDTRY;
+}
+
+void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options)
+{
+    ws_rtp_packet_info *model = mcx_rtp_conversation_info(pinfo, options.host_data, proto_rtp);
+
+    if (model) {
+        call_rtp_through_conversation(tvb, pinfo, tree, &options, model);
+        return;
+    }
+    ws_rtp_packet_info *record = rtp_record(tvb, pinfo);
+    if (record)
+        describe_payload(record, &options);
+    call_rtp(tvb, pinfo, tree, &options);
 }
 
 void mcx_hand_over_rtcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)

@@ -13,6 +13,7 @@ typedef struct {
     const mcx_rtp_format *format; /* from our own reading of the SDP, which holds behind NAT too; or NULL */
     bool encrypted;               /* the payload is ciphertext */
     bool uncounted;               /* keep it out of RTP Streams and the player */
+    void **host_data;             /* of the verdict */
 } mcx_rtp_options;
 
 void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options);

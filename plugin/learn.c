@@ -126,6 +126,7 @@ static void learn_sdp(const mcx_origin *origin, mcx_bytes text, bool is_offer, m
 {
     mcx_sdp_keys keys;
 
+    mcx_open_capture->sdp_count++;
     mcx_sdp_parse(text, sdp, &keys);
     for (size_t i = 0; i < keys.count; i++) {
         const mcx_delivery *delivery = learn_delivery(origin, keys.messages[i], MCX_CARRIER_SDP, NULL);

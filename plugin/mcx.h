@@ -44,8 +44,14 @@ void mcx_depend_on(packet_info *pinfo, uint32_t frame);
 /* First pass, at the end of a frame of signalling: whatever depends on it will depend on what it does. */
 void mcx_remember_dependencies(const packet_info *pinfo);
 
+typedef enum {
+    MCX_CAPTURED_WHOLE,
+    MCX_CAPTURED_IN_PART, /* which raises no finding on the order of events */
+    MCX_CAPTURED_AGAIN,   /* which raises none at all */
+} mcx_capture_state;
+
 /* Tells mcx_raise about the packet in this frame. */
-void mcx_describe_packet(packet_info *pinfo, bool is_copy, const char *talker);
+void mcx_describe_packet(packet_info *pinfo, mcx_capture_state state, const char *talker);
 
 /* Raises a finding on item: expert info, the field mcx.finding, and the tap. Call it on every pass, with or
  * without a tree. The text says what happened here, and holds no secret. On a frame that is a copy of an

@@ -46,7 +46,8 @@ static mcx_bytes control_in(const mcx_verdict *verdict)
 
 static bool is_closed_control(const mcx_verdict *verdict)
 {
-    return verdict->packet.is_rtcp && verdict->packet.type == MCX_RTCP_APP && !is_readable(verdict);
+    return verdict->packet.is_rtcp && verdict->packet.type == MCX_RTCP_APP && !is_readable(verdict) &&
+           control_in(verdict).len == 0;
 }
 
 static void learn_closed_control(const mcx_origin *origin, const mcx_verdict *verdict)
@@ -73,8 +74,9 @@ static void learn_rtcp(const mcx_origin *origin, const mcx_verdict *verdict)
         learn_closed_control(origin, verdict);
     else if (control_in(verdict).len > 0)
         mcx_learn_control(
-            &(mcx_control_context){ *origin, protection_of(verdict), verdict->has_key_id, verdict->key_id },
-            verdict->plaintext);
+            &(mcx_control_context){ *origin, verdict->status == MCX_OPENED ? MCX_SENT_OPENED : MCX_SENT_CLEAR,
+                                    verdict->has_key_id, verdict->key_id },
+            control_in(verdict));
 }
 
 /* RTP without a payload keeps a NAT binding open. */
@@ -187,7 +189,8 @@ static proto_item *show_protection(tvbuff_t *tvb, tvbuff_t *plain, packet_info *
 static void show_rtp(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_tree *tree,
                      const mcx_verdict *verdict)
 {
-    mcx_rtp_options options = { mcx_format_of(verdict), !is_readable(verdict), verdict->copy };
+    mcx_rtp_options options = { mcx_format_of(verdict), !is_readable(verdict), verdict->copy,
+                                verdict->host_data };
     size_t body_len = verdict->has_trailer ? verdict->trailer.body.len : verdict->packet.octets.len;
 
     mcx_hand_over_rtp(plain                        ? plain
@@ -237,8 +240,15 @@ void mcx_dissect_srtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const
                                verdict.packet.is_rtcp ? "Decrypted SRTCP" : "Decrypted SRTP");
         verdict.plaintext = mcx_tvb_bytes(plain);
     }
-    mcx_describe_packet(pinfo, verdict.copy, talker_of(&verdict));
-    depend_on_signalling(pinfo, &verdict);
+    mcx_describe_packet(pinfo,
+                        verdict.copy                ? MCX_CAPTURED_AGAIN
+                        : verdict.status == MCX_CUT ? MCX_CAPTURED_IN_PART
+                                                    : MCX_CAPTURED_WHOLE,
+                        talker_of(&verdict));
+    /* Only a filter or a selection makes a slice, and both build a tree. A control message may hold a key,
+     * and so needs to pass its own dependencies on. */
+    if (tree || verdict.packet.is_rtcp)
+        depend_on_signalling(pinfo, &verdict);
     if (datagram->first_pass) {
         learn(origin, &verdict);
         if (verdict.packet.is_rtcp)

@@ -194,20 +194,6 @@ static void add_derivation(proto_tree *parent, tvbuff_t *tvb, const mcx_verdict 
                    (mcx_bytes){ iv, mcx_cipher_iv(&reading->cipher, &verdict->packet, counter, iv) });
 }
 
-/* A packet that does not open is where a tester most needs the values to hold beside the sender's log. */
-static void add_expected_derivation(proto_tree *tree, tvbuff_t *tvb, const mcx_verdict *verdict)
-{
-    mcx_reading expected;
-
-    if (verdict->use)
-        add_derivation(tree, tvb, verdict, verdict->use->reading,
-                       "Key derivation of this stream, which fails here");
-    else if (mcx_expected_reading(verdict, &expected))
-        add_derivation(tree, tvb, verdict, &expected, "Key derivation by the standard, which fails here");
-    if (!verdict->use)
-        mcx_reading_clear(&expected);
-}
-
 static void add_opened(proto_tree *tree, tvbuff_t *tvb, tvbuff_t *plain, const mcx_verdict *verdict)
 {
     const mcx_reading *reading = verdict->use->reading;
@@ -255,8 +241,9 @@ void mcx_show_protection(tvbuff_t *tvb, tvbuff_t *plain, proto_tree *tree, const
     add_context(tree, tvb, verdict);
     if (verdict->status == MCX_OPENED)
         add_opened(tree, tvb, plain, verdict);
-    else if (verdict->status == MCX_AUTH_FAILED && mcx_show_keys())
-        add_expected_derivation(tree, tvb, verdict);
+    /* A packet that does not open is where a tester most needs values to hold beside the sender's log. */
+    if (verdict->expected && mcx_show_keys())
+        add_derivation(tree, tvb, verdict, verdict->expected, "Expected key derivation, which fails here");
 }
 
 void mcx_register_protection(void)

@@ -5,11 +5,11 @@
  * calls the real one. All that is not ours is dissected exactly as without it.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/capture.h"
+#include "plugin/conversations.h"
 #include "plugin/packet-mcx.h"
 #include "plugin/packet-monp.h"
 #include "plugin/packet-srtp.h"
 
-#include <epan/conversation.h>
 #include <epan/exceptions.h>
 #include <epan/ipproto.h>
 #include <epan/proto_data.h>
@@ -163,22 +163,13 @@ static int call_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *d
     return ws_call_without_layer(inner_table, IP_PROTO_UDP, tvb, pinfo, tree, data);
 }
 
-static conversation_t *conversation_of(const packet_info *pinfo, const mcx_origin *origin)
-{
-    conversation_t *conversation = find_conversation(pinfo->num, &pinfo->dst, &pinfo->src, CONVERSATION_UDP,
-                                                     origin->dst.port, origin->src.port, 0);
-
-    return conversation ? conversation
-                        : conversation_new(pinfo->num, &pinfo->src, &pinfo->dst, CONVERSATION_UDP,
-                                           origin->src.port, origin->dst.port, 0);
-}
-
 /* UDP asks the conversation first. Its dissector is ours for this one call: setting it for good would hide
  * what later SDP says about the same ports. */
 static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
                              const claim *claimed)
 {
-    conversation_t *volatile conversation = conversation_of(pinfo, &claimed->datagram.origin);
+    conversation_t *volatile conversation = mcx_udp_conversation(
+        pinfo, &claimed->datagram.origin, claimed->kind == MEDIA ? claimed->verdict.host_data : NULL);
     wmem_tree_t *volatile usual = conversation->dissector_tree;
     volatile int len = 0;
 

@@ -20,7 +20,9 @@ enum {
 
 static bool is_one_of(uint8_t c, const char *set)
 {
-    return c != '\0' && strchr(set, c);
+    while (*set && (uint8_t)*set != c)
+        set++;
+    return *set != '\0';
 }
 
 static bool starts_with(mcx_bytes text, const char *set)
@@ -76,9 +78,14 @@ static char *plain_text(mcx_bytes text)
     size_t len = 0;
     bool paired = true, is_quoted = false;
     gunichar c;
+    bool is_plain = true;
 
-    for (size_t i = 0; i < text.len; i++)
+    for (size_t i = 0; i < text.len; i++) {
         paired ^= text.data[i] == '"';
+        is_plain &= text.data[i] >= ' ' && text.data[i] <= '~';
+    }
+    if (is_plain && text.len > 0)
+        return memcpy(out, text.data, text.len);
     while (mcx_take_char(&text, &c)) {
         bool in_word = len > 0 && g_ascii_isalpha(out[len - 1]) && starts_with(text, G_CSET_a_2_z);
 

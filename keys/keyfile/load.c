@@ -6,6 +6,7 @@
 #include "keys/text.h"
 
 #include <errno.h>
+#include <gio/gio.h>
 #include <glib/gstdio.h>
 
 typedef struct {
@@ -163,6 +164,8 @@ static GBytes *read_file(mcx_loader *loader, const char *path)
 
     if (g_stat(path, &status) != 0) {
         refuse(loader, 0, g_strerror(errno));
+    } else if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
+        refuse(loader, 0, "a folder that cannot be read, or is nested deeper than 4");
     } else if (!g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
         refuse(loader, 0, "not a regular file");
     } else if (status.st_size > MCX_MAX_KEY_FILE_MIB << 20) {
@@ -233,13 +236,13 @@ static bool walk(const char *path, unsigned depth, unsigned *budget, void (*visi
 
 void mcx_loader_add_path(mcx_loader *loader, const char *path)
 {
-    unsigned budget = MCX_MAX_FOLDER_FILES;
+    unsigned budget = MCX_MAX_FOLDER_FILES + 1; /* the folder itself counts */
     bool complete = walk(path, 0, &budget, add_file, loader);
 
     loader->name = path;
     if (!complete)
         refuse(loader, 0, "more than 20,000 files; the rest are not read");
-    else if (budget == MCX_MAX_FOLDER_FILES - 1 && g_file_test(path, G_FILE_TEST_IS_DIR))
+    else if (budget == MCX_MAX_FOLDER_FILES && g_file_test(path, G_FILE_TEST_IS_DIR))
         refuse(loader, 0, "the folder holds no files");
     flush_problems(loader);
 }
@@ -283,22 +286,27 @@ void mcx_loader_finish(mcx_loader *loader)
     g_free(loader);
 }
 
+/* With microseconds, as a corrected digit leaves the size as it was. */
 static void add_to_signature(const char *path, void *context)
 {
-    GStatBuf status;
     uint64_t *signature = context;
+    GFile *file = g_vfs_get_file_for_path(g_vfs_get_local(), path);
+    GFileInfo *info = g_file_query_info(file, G_FILE_ATTRIBUTE_ETAG_VALUE "," G_FILE_ATTRIBUTE_STANDARD_SIZE,
+                                        0, NULL, NULL);
 
-    if (g_stat(path, &status) == 0) {
-        const uint64_t facts[] = { *signature, (uint64_t)status.st_size, (uint64_t)status.st_mtime,
-                                   (uint64_t)status.st_ino };
+    if (info) {
+        const uint64_t facts[] = { *signature, (uint64_t)g_file_info_get_size(info),
+                                   mcx_fingerprint(mcx_bytes_of_text(g_file_info_get_etag(info))) };
 
         *signature = mcx_fingerprint(MCX_BYTES(facts));
+        g_object_unref(info);
     }
+    g_object_unref(file);
 }
 
 uint64_t mcx_path_signature(const char *path)
 {
-    unsigned budget = MCX_MAX_FOLDER_FILES;
+    unsigned budget = MCX_MAX_FOLDER_FILES + 1; /* the folder itself counts */
     uint64_t signature = 0;
 
     walk(path, 0, &budget, add_to_signature, &signature);

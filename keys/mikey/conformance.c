@@ -110,6 +110,7 @@ static void check_carrier(const check *c, mcx_carrier carrier)
     } carriers[] = {
         [MCX_CARRIER_SIP_BODY] = { 1 << MCX_CSK | 1 << MCX_MUSIK | 1 << MCX_MSCCK | 1 << MCX_PCK,
                                    "a SIP body" },
+        [MCX_CARRIER_SIGN_IN] = { 1 << MCX_CSK, "a REGISTER, PUBLISH or SUBSCRIBE" },
         [MCX_CARRIER_SDP] = { 1 << MCX_PCK | 1 << MCX_MSCCK, "SDP" },
         [MCX_CARRIER_GKTP] = { 1 << MCX_GMK | 1 << MCX_MKFC, "a GKTP element" },
         [MCX_CARRIER_GMK_GKTP] = { 1 << MCX_GMK, "GMK-GKTPs" },

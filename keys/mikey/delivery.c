@@ -139,6 +139,7 @@ static void attach(mcx_delivery *delivery, mcx_key *key, bool confirmed)
     delivery->key_confirmed = confirmed || delivery->parameters_plaintext;
     key->verified = key->verified || delivery->key_confirmed;
     describe_key(key, delivery);
+    mcx_store_mention_key(delivery->owner->store, key);
     if (delivery->parameters_plaintext && delivery->has_parameters)
         add_state(key, delivery);
 

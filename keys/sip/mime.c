@@ -92,8 +92,14 @@ static void collect(GArray *leaves, const mcx_mime_part *body, unsigned depth)
     mcx_bytes boundary = boundary_in(body->parameters);
     bool last = false;
 
-    if (depth > MCX_MIME_MAX_DEPTH || leaves->len >= MCX_MIME_MAX_PARTS)
+    if (leaves->len > MCX_MIME_MAX_PARTS)
         return;
+    if (depth > MCX_MIME_MAX_DEPTH || leaves->len >= MCX_MIME_MAX_PARTS) {
+        mcx_mime_part unread = { .unread = true };
+
+        g_array_append_val(leaves, unread);
+        return;
+    }
     if (mcx_text_is(type, "message/sip") || mcx_text_is(type, "message/sipfrag")) {
         mcx_mime_part inner = parse_entity(reader);
 
@@ -118,9 +124,34 @@ GArray *mcx_mime_leaves(const mcx_mime_part *body)
     return leaves;
 }
 
+bool mcx_mime_is_over_limit(const GArray *leaves)
+{
+    for (guint i = 0; i < leaves->len; i++) {
+        if (g_array_index(leaves, mcx_mime_part, i).unread)
+            return true;
+    }
+    return false;
+}
+
+/* RFC 3261 25.1 */
+static void skip_quoted_name(mcx_bytes *reader)
+{
+    uint8_t c = 0;
+
+    if (!mcx_take_prefix(reader, "\""))
+        return;
+    while (mcx_take_u8(reader, &c) && c != '"') {
+        if (c == '\\')
+            mcx_take(reader, 1, NULL);
+    }
+}
+
 mcx_bytes mcx_sip_uri_of(mcx_bytes name_address)
 {
     mcx_bytes uri = MCX_NO_BYTES;
+
+    name_address = mcx_trim(name_address);
+    skip_quoted_name(&name_address);
     bool bracketed = mcx_find(name_address, mcx_bytes_of_text("<"), NULL);
 
     if (bracketed)

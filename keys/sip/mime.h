@@ -16,6 +16,7 @@ typedef struct {
     mcx_bytes parameters; /* what follows it in Content-Type */
     mcx_bytes content_id; /* without its angle brackets */
     mcx_bytes content;
+    bool unread; /* empty, in the place of what is over a limit */
 } mcx_mime_part;
 
 /* Sets type and parameters from the value of a Content-Type header. */
@@ -24,6 +25,8 @@ void mcx_mime_set_type(mcx_mime_part *part, mcx_bytes header_value);
 /* The mcx_mime_part leaves of an untrusted body in order, looking into multipart and message/sip up to the
  * limits above. A body of another type is its own one leaf. Free with g_array_unref. */
 GArray *mcx_mime_leaves(const mcx_mime_part *body);
+
+bool mcx_mime_is_over_limit(const GArray *leaves);
 
 /* The URI of a From or To header's value. */
 mcx_bytes mcx_sip_uri_of(mcx_bytes name_address);

@@ -69,6 +69,7 @@ static void read_media(parser *p, mcx_bytes line)
     mcx_sdp_media *section =
         p->sdp->media_count < MCX_SDP_MAX_MEDIA ? &p->sdp->media[p->sdp->media_count++] : &p->ignored;
 
+    p->sdp->over_limit |= section == &p->ignored;
     *section = p->session;
     p->section = section;
     section->endpoint.port = (uint16_t)number_or_zero(before(port, '/'), UINT16_MAX);
@@ -147,10 +148,14 @@ static void read_fmtp(mcx_sdp_media *section, mcx_bytes line)
     }
 }
 
-static void read_key_management(mcx_sdp_keys *keys, mcx_bytes line)
+static void read_key_management(parser *p, mcx_bytes line)
 {
-    if (mcx_text_is(take_word(&line), "mikey") && keys->count < MCX_SDP_MAX_KEYS)
-        keys->messages[keys->count++] = mcx_trim(line);
+    if (!mcx_text_is(take_word(&line), "mikey"))
+        return;
+    if (p->keys->count < MCX_SDP_MAX_KEYS)
+        p->keys->messages[p->keys->count++] = mcx_trim(line);
+    else
+        p->sdp->over_limit = true;
 }
 
 static void read_line(parser *p, mcx_bytes line)
@@ -166,7 +171,7 @@ static void read_line(parser *p, mcx_bytes line)
     else if (mcx_take_prefix(&line, "a=rtcp:"))
         p->section->rtcp_port = (uint16_t)number_or_zero(take_word(&line), UINT16_MAX);
     else if (mcx_take_prefix(&line, "a=key-mgmt:"))
-        read_key_management(p->keys, line);
+        read_key_management(p, line);
     else if (mcx_take_prefix(&line, "a=crypto:") || mcx_take_prefix(&line, "a=fingerprint:"))
         p->section->other_keying = true;
 }

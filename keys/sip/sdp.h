@@ -55,6 +55,7 @@ typedef struct {
 /* Holds no pointers, so it may be copied. media[i] is the m-line with number i + 1. */
 typedef struct {
     mcx_service service; /* as its control section says */
+    bool over_limit;     /* it has more sections or keys than are kept */
     size_t media_count;
     mcx_sdp_media media[MCX_SDP_MAX_MEDIA];
 } mcx_sdp;

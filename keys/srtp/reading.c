@@ -56,6 +56,12 @@ void mcx_reading_clear(mcx_reading *reading)
     mcx_wipe(&reading->master, sizeof reading->master);
 }
 
+void mcx_reading_free(void *reading)
+{
+    mcx_reading_clear(reading);
+    g_free(reading);
+}
+
 bool mcx_reading_fits(const mcx_reading *reading, const mcx_packet *packet, mcx_trailer *trailer)
 {
     const mcx_recipe *recipe = &reading->recipe;

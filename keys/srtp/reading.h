@@ -32,6 +32,9 @@ typedef struct {
 bool mcx_reading_start(mcx_reading *reading);
 void mcx_reading_clear(mcx_reading *reading);
 
+/* For one from g_new. */
+void mcx_reading_free(void *reading);
+
 /* Splits the packet, if it has the MKI of this reading. */
 bool mcx_reading_fits(const mcx_reading *reading, const mcx_packet *packet, mcx_trailer *trailer);
 

@@ -9,31 +9,26 @@ enum {
     LOWEST_MEDIA_PORT = 1024,
 };
 
-bool mcx_flow_is_ours(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin,
-                      mcx_verdict *verdict)
+mcx_signalled mcx_signalled_at(const mcx_streams *streams, const mcx_origin *origin)
 {
     const mcx_setup *receiver = mcx_setups_find(streams->setups, &origin->dst, origin->frame);
     const mcx_setup *sender = mcx_setups_find(streams->setups, &origin->src, origin->frame);
     const mcx_setup *newest = !sender || (receiver && receiver->frame >= sender->frame) ? receiver : sender;
+    mcx_signalled signalled = { .frame = newest ? newest->frame : 0 };
 
     /* Ports are used again: by a later call of another kind, or by a client of some low port. */
-    if (newest && newest->kind != MCX_SET_UP_BY_OTHERS &&
-        ((receiver && sender) || MIN(origin->src.port, origin->dst.port) >= LOWEST_MEDIA_PORT)) {
-        verdict->setup = receiver && receiver->kind != MCX_SET_UP_BY_OTHERS ? receiver : sender;
-        verdict->peer_setup =
-            sender != verdict->setup && sender && sender->kind != MCX_SET_UP_BY_OTHERS ? sender : NULL;
-        return true;
-    }
-    return flow && flow->recognised_frame && flow->recognised_frame <= origin->frame &&
-           (!newest || newest->frame < flow->recognised_frame);
+    if (!newest || newest->kind == MCX_SET_UP_BY_OTHERS ||
+        (!(receiver && sender) && MIN(origin->src.port, origin->dst.port) < LOWEST_MEDIA_PORT))
+        return signalled;
+    signalled.setup = receiver && receiver->kind != MCX_SET_UP_BY_OTHERS ? receiver : sender;
+    if (sender && sender != signalled.setup && sender->kind != MCX_SET_UP_BY_OTHERS)
+        signalled.peer_setup = sender;
+    return signalled;
 }
 
-mcx_service mcx_flow_service(const mcx_streams *streams, const mcx_origin *origin)
+bool mcx_flow_is_ours(const mcx_flow *flow, const mcx_signalled *signalled)
 {
-    mcx_verdict verdict = { .setup = NULL };
-
-    mcx_flow_is_ours(streams, NULL, origin, &verdict);
-    return verdict.setup ? verdict.setup->service : MCX_SERVICE_UNKNOWN;
+    return signalled->setup || flow->recognised_frame > signalled->frame;
 }
 
 bool mcx_tail_repeats(mcx_stream *stream, const mcx_packet *packet)
@@ -116,13 +111,14 @@ static void choose_key(const GPtrArray *keys, mcx_verdict *verdict)
 void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const mcx_mki_guess *guess,
                         mcx_verdict *verdict)
 {
-    const mcx_use *use = stream ? mcx_stream_fitting_use(stream, &verdict->packet) : NULL;
+    const mcx_use *use = mcx_stream_fitting_use(stream, &verdict->packet);
 
     verdict->status = MCX_NO_KEY;
     if (use && (use->reading->recipe.layout.mki_len > 0 || !guess->known)) {
         verdict->has_trailer = mcx_reading_fits(use->reading, &verdict->packet, &verdict->trailer);
         mcx_verdict_name_key(verdict, use);
         verdict->status = MCX_AUTH_FAILED;
+        verdict->expected = use->reading;
         return;
     }
     if (!guess->found)
@@ -133,6 +129,12 @@ void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const 
     verdict->has_guk_id = guess->trailer.mki.len == MCX_LONG_MKI_LEN;
     verdict->guk_id = (uint32_t)mcx_uint(guess->trailer.mki);
     choose_key(mcx_store_keys_with_id(store, guess->key_id), verdict);
+
+    const mcx_reading *standard =
+        stream->expected && stream->expected->len > 0 ? stream->expected->pdata[0] : NULL;
+    mcx_trailer trailer;
+    if (standard && mcx_reading_fits(standard, &verdict->packet, &trailer))
+        verdict->expected = standard;
 
     const mcx_key *key = verdict->key;
     /* The RAND of the I_MESSAGE to this very talker was tried, so it is the key that is wrong. */
@@ -152,23 +154,4 @@ void mcx_verdict_name_key(mcx_verdict *verdict, const mcx_use *use)
     verdict->key_id = recipe->key_id;
     verdict->has_guk_id = recipe->has_guk_id;
     verdict->guk_id = recipe->guk_id;
-}
-
-bool mcx_expected_reading(const mcx_verdict *verdict, mcx_reading *reading)
-{
-    mcx_key *key = (mcx_key *)verdict->key;
-    unsigned cs_ids = mcx_allowed_cs_ids(key, verdict->setup ? verdict->setup->service : MCX_SERVICE_UNKNOWN);
-    mcx_recipe *recipe = &reading->recipe;
-
-    memset(reading, 0, sizeof *reading);
-    if (!key->is_master && (key->rands->len == 0 || cs_ids == 0))
-        return false;
-    recipe->key = key;
-    recipe->rand = key->is_master ? NULL : key->rands->pdata[key->rands->len - 1];
-    recipe->key_id = verdict->key_id;
-    recipe->csb_id = verdict->has_guk_id ? verdict->guk_id : verdict->key_id;
-    recipe->cs_id = (uint8_t)g_bit_nth_lsf(cs_ids, -1);
-    recipe->is_rtcp = verdict->packet.is_rtcp;
-    recipe->layout.suite = verdict->trailer.tag.len == MCX_GCM_TAG_LEN ? MCX_AES_GCM : MCX_AES_CM_HMAC_SHA1;
-    return mcx_reading_start(reading);
 }

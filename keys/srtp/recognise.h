@@ -5,10 +5,8 @@
 
 #include "keys/srtp/stream.h"
 
-/* Sets the setups of the verdict. True if signalling or earlier packets make the flow Mission Critical.
- * flow may be NULL. */
-bool mcx_flow_is_ours(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin,
-                      mcx_verdict *verdict);
+/* First pass: whether signalling or earlier packets make the flow Mission Critical. */
+bool mcx_flow_is_ours(const mcx_flow *flow, const mcx_signalled *signalled);
 
 /* Whether the packet ends like the one before it, as two packets with one MKI do. Remembers its end. */
 bool mcx_tail_repeats(mcx_stream *stream, const mcx_packet *packet);
@@ -23,7 +21,7 @@ bool mcx_is_clear_rtcp(const mcx_packet *packet, const mcx_mki_guess *guess);
 /* For a packet of a Mission Critical flow that no key opens. */
 bool mcx_is_protected(const mcx_stream *stream, const mcx_mki_guess *guess, const mcx_verdict *verdict);
 
-/* Sets the status, trailer and key of a protected packet that stays closed. stream may be NULL. */
+/* Sets the status, trailer and key of a protected packet that stays closed. */
 void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const mcx_mki_guess *guess,
                         mcx_verdict *verdict);
 

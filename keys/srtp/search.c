@@ -5,7 +5,8 @@
 #include "keys/mikey/policy.h"
 
 enum {
-    BLIND_KEYS = 8,      /* the newest keys, for a packet that does not name one */
+    FEW_KEYS = 2,
+    KEPT_STANDARD_READINGS = 4,
     UNPLACED_TRIES = 64, /* the newest GMKs without an ID, and RANDs without a GMK */
     CS_ID_OF_MESSAGE_KEYS = 0xff,
 };
@@ -49,6 +50,29 @@ static uint32_t announced_roc(const mcx_recipe *recipe, uint32_t ssrc)
     return 0;
 }
 
+/* Only what the MKI names outright, in the first layout that has it: not talkers or RANDs that are guesses.
+ */
+static void keep_if_standard(const trial *t)
+{
+    const mcx_recipe *recipe = &t->reading.recipe;
+    GPtrArray *kept = t->request->standard;
+    const mcx_reading *first = kept && kept->len > 0 ? kept->pdata[0] : NULL;
+    bool guessed =
+        recipe->rand && (!g_ptr_array_find(recipe->key->rands, recipe->rand, NULL) ||
+                         (recipe->key->kind == MCX_GMK && recipe->layout.mki_len != MCX_LONG_MKI_LEN));
+
+    if (!kept || kept->len == KEPT_STANDARD_READINGS || guessed || !recipe->key->has_id ||
+        memcmp(&recipe->choices, &(mcx_choices){ { 0 } }, sizeof recipe->choices) != 0 ||
+        (first && memcmp(&first->recipe.layout, &recipe->layout, sizeof recipe->layout) != 0))
+        return;
+    mcx_reading *reading = g_new0(mcx_reading, 1);
+    reading->recipe = *recipe;
+    if (mcx_reading_start(reading))
+        g_ptr_array_add(kept, reading);
+    else
+        mcx_reading_free(reading);
+}
+
 static bool try_recipe(trial *t)
 {
     const mcx_packet *packet = t->request->packet;
@@ -65,6 +89,8 @@ static bool try_recipe(trial *t)
                                   t->request->scratch);
     }
     mcx_reading_clear(&t->reading);
+    if (!opened)
+        keep_if_standard(t);
     return opened;
 }
 
@@ -266,14 +292,27 @@ static bool try_key(trial *t, mcx_key *key)
     return key->kind == MCX_GMK && try_unplaced_rands(t);
 }
 
-static bool try_newest(trial *t, const GPtrArray *keys, guint count, bool under_own_id)
+static bool try_keys_without_id(trial *t)
 {
-    for (guint i = 0; keys && i < MIN(keys->len, count); i++) {
-        mcx_key *key = keys->pdata[keys->len - 1 - i];
+    const GPtrArray *keys = mcx_store_keys_without_id(t->request->store);
 
-        if (under_own_id)
-            t->reading.recipe.key_id = key->id;
-        if ((key->has_id || !under_own_id) && try_key(t, key))
+    for (guint i = 0; i < MIN(keys->len, t->reach.unplaced ? UNPLACED_TRIES : FEW_KEYS); i++) {
+        if (try_key(t, keys->pdata[keys->len - 1 - i]))
+            return true;
+    }
+    return false;
+}
+
+/* For a packet that does not name its key. */
+static bool try_likely_keys(trial *t, bool for_media)
+{
+    size_t count = !t->request->recognised ? 0 : t->reach.unplaced ? MCX_LIKELY_KEYS : FEW_KEYS;
+
+    for (size_t rank = 0; rank < count && mcx_store_likely_key(t->request->store, for_media, rank); rank++) {
+        mcx_key *key = mcx_store_likely_key(t->request->store, for_media, rank);
+
+        t->reading.recipe.key_id = key->id;
+        if (key->has_id && try_key(t, key))
             return true;
     }
     return false;
@@ -292,7 +331,7 @@ static bool try_named_keys(trial *t)
     if (keys || mcx_purpose_of(recipe->key_id) != MCX_GMK ||
         (recipe->has_guk_id && mcx_purpose_of(recipe->guk_id) != MCX_GMK) || recipe->key_id >> 16 == 0)
         return false;
-    if (!try_newest(t, mcx_store_keys_without_id(store), t->reach.unplaced ? UNPLACED_TRIES : 2, false))
+    if (!try_keys_without_id(t))
         return false;
     mcx_store_give_id(store, recipe->key, recipe->key_id);
     return true;
@@ -300,13 +339,11 @@ static bool try_named_keys(trial *t)
 
 static bool try_keys(trial *t)
 {
-    const mcx_store *store = t->request->store;
     mcx_recipe *recipe = &t->reading.recipe;
     uint32_t first = (uint32_t)mcx_uint(mcx_slice(t->trailer.mki, 0, 4));
     uint32_t second = (uint32_t)mcx_uint(mcx_slice(t->trailer.mki, 4, 4));
     mcx_mki_form form = choice(t, MCX_STEP_MKI);
     bool guk_id_first = form == MCX_MKI_REVERSED || form == MCX_MKI_GUK_ID_ALONE;
-    guint blind = t->request->recognised ? (t->reach.unplaced ? BLIND_KEYS : 2) : 0;
 
     memset(recipe->mki, 0, sizeof recipe->mki);
     memcpy(recipe->mki, t->trailer.mki.data, t->trailer.mki.len);
@@ -314,10 +351,9 @@ static bool try_keys(trial *t)
     recipe->key_id = guk_id_first ? second : first;
     recipe->guk_id = guk_id_first ? first : second;
     if (form == MCX_MKI_ABSENT)
-        return try_newest(t, mcx_store_keys(store), blind, true);
+        return (recipe->is_rtcp && try_likely_keys(t, false)) || try_likely_keys(t, true);
     if (form == MCX_MKI_GUK_ID_ALONE)
-        return mcx_purpose_of(first) == MCX_GMK && first >> 16 &&
-               try_newest(t, mcx_store_gmks(store), blind, true);
+        return mcx_purpose_of(first) == MCX_GMK && first >> 16 && try_likely_keys(t, true);
     return try_named_keys(t);
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     bool names_known_key;      /* the trailer holds the ID of a key in the store, so they are not */
     size_t first_user;         /* those before it were tried on this stream's short MKI already */
     const mcx_choices *habits; /* the last deviations of this sender, or NULL */
+    GPtrArray *standard;       /* gets the first few standard readings that fail; or NULL */
     uint8_t *scratch;          /* has room for the packet */
 } mcx_search_request;
 

@@ -12,6 +12,7 @@ struct mcx_setups {
     GHashTable *multicast_sdp; /* by the frame that had it */
     uint32_t latest_multicast_frame;
     GHashTable *offers;
+    unsigned count;
 };
 
 static guint offer_hash(gconstpointer key)
@@ -67,12 +68,18 @@ const mcx_setup *mcx_setups_find(const mcx_setups *setups, const mcx_endpoint *e
     return count > 0 ? list->pdata[count - 1] : NULL;
 }
 
+unsigned mcx_setups_count(const mcx_setups *setups)
+{
+    return setups->count;
+}
+
 static void add(mcx_setups *setups, const mcx_endpoint *endpoint, const mcx_setup *setup)
 {
     GPtrArray *list = g_hash_table_lookup(setups->by_endpoint, endpoint);
 
     if (endpoint->port == 0 || endpoint->address_len == 0)
         return;
+    setups->count++;
     if (!list) {
         list = g_ptr_array_new_full(1, g_free);
         g_hash_table_insert(setups->by_endpoint, g_memdup2(endpoint, sizeof *endpoint), list);

@@ -36,6 +36,9 @@ void mcx_setups_add_bearer(mcx_setups *setups, const mcx_origin *origin, unsigne
 /* The latest setup of the endpoint up to that frame, or NULL. */
 const mcx_setup *mcx_setups_find(const mcx_setups *setups, const mcx_endpoint *endpoint, uint32_t frame);
 
+/* Grows with each setup that is added. */
+unsigned mcx_setups_count(const mcx_setups *setups);
+
 /* Notes that the side at `from` offered a PCK to the side at `to`. A port of 0 stands for the whole host,
  * and an unknown `to` for anyone. */
 void mcx_setups_add_offer(mcx_setups *setups, uint32_t pck_id, const mcx_endpoint *from,

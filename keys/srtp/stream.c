@@ -19,6 +19,7 @@ void mcx_stream_free(void *data)
     mcx_stream *stream = data;
 
     g_clear_pointer(&stream->checkpoints, g_array_unref);
+    g_clear_pointer(&stream->expected, g_ptr_array_unref);
     g_clear_pointer(&stream->uses, g_ptr_array_unref);
     g_clear_pointer(&stream->probes, g_ptr_array_unref);
     g_clear_pointer(&stream->closed_control, g_ptr_array_unref);
@@ -143,12 +144,13 @@ bool mcx_stream_search_now(mcx_stream *stream, const mcx_origin *origin, const m
     mcx_streams *streams = stream->owner;
     const mcx_packet *packet = &verdict->packet;
     const mcx_use *latest = use_at(stream, 0);
+    const mcx_setup *setup = mcx_signalled_at(streams, origin).setup;
     uint32_t wraps = wraps_at(stream, origin->frame, packet->sequence), counter;
     mcx_recipe recipe;
 
     request->store = streams->store;
     request->packet = packet;
-    request->service = mcx_flow_service(streams, origin);
+    request->service = setup ? setup->service : MCX_SERVICE_UNKNOWN;
     request->roc = latest ? wraps + latest->roc_offset : MAX(wraps, 1) - 1;
     request->names_known_key = guess->known && mcx_store_keys_with_id(streams->store, guess->key_id);
     request->habits = mcx_habits_of(streams, &origin->src);
@@ -189,12 +191,29 @@ static bool search_is_due(mcx_stream *stream, const mcx_knowledge *now, bool kno
                        (known_id && now->mki != before->mki));
 }
 
+/* Between searches, a packet that is protected in the standard way still opens at once. */
+static bool expected_reading_opens(const mcx_stream *stream, uint32_t frame, const mcx_packet *packet)
+{
+    mcx_trailer trailer;
+
+    for (guint i = 0; stream->expected && i < stream->expected->len; i++) {
+        const mcx_reading *reading = stream->expected->pdata[i];
+        uint32_t roc = MAX(wraps_at(stream, frame, packet->sequence), 1) - 1;
+
+        if (mcx_reading_fits(reading, packet, &trailer) &&
+            mcx_reading_open(reading, packet, &trailer, 1, &roc, stream->owner->plaintext))
+            return true;
+    }
+    return false;
+}
+
 bool mcx_stream_search(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
                        bool recognised, mcx_verdict *verdict)
 {
     mcx_knowledge now = mcx_knowledge_of(stream->owner, guess);
     mcx_search_request request = { .recognised = recognised, .scratch = stream->owner->plaintext };
-    bool due = search_is_due(stream, &now, guess->known, &request.effort);
+    bool due = search_is_due(stream, &now, guess->known, &request.effort) ||
+               expected_reading_opens(stream, origin->frame, &verdict->packet);
 
     stream->searched_with = now;
     if (!due || mcx_store_keys(stream->owner->store)->len == 0)
@@ -202,9 +221,14 @@ bool mcx_stream_search(mcx_stream *stream, const mcx_origin *origin, const mcx_m
     if (!recognised && !guess->known)
         request.effort = MCX_SEARCH_QUICK;
     request.first_user = stream->users_tried;
+    if (guess->known && request.effort == MCX_SEARCH_THOROUGH) {
+        g_clear_pointer(&stream->expected, g_ptr_array_unref);
+        request.standard = stream->expected = g_ptr_array_new_with_free_func(mcx_reading_free);
+    }
     if (mcx_stream_search_now(stream, origin, guess, &request, verdict)) {
         stream->failures = 0;
         stream->users_tried = 0;
+        g_clear_pointer(&stream->expected, g_ptr_array_unref);
         return true;
     }
     stream->fruitless_searches += request.effort == MCX_SEARCH_THOROUGH;

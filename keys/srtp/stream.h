@@ -30,6 +30,12 @@ typedef struct {
     uint32_t ssrc, is_rtcp;
 } mcx_stream_id;
 
+/* What the setups of its two ends make of a flow. */
+typedef struct {
+    const mcx_setup *setup, *peer_setup; /* as in mcx_verdict */
+    uint32_t frame;                      /* of the newest setup of any kind, or 0 */
+} mcx_signalled;
+
 /* How much was known of a key ID at the last search. */
 typedef struct {
     uint32_t key_id;
@@ -43,6 +49,9 @@ typedef struct {
     mcx_streams *owner;
     mcx_flow *flow;
     uint32_t first_frame, packets;
+    mcx_signalled signalled; /* on the first pass, when there were setup_count setups */
+    unsigned setup_count;
+    void *host_data;
     uint8_t tail[MCX_TAIL_LEN];
     bool known_id_last, was_protected, sends_roc, is_relaying;
 
@@ -54,6 +63,7 @@ typedef struct {
     uint32_t failures, fruitless_searches;
     size_t users_tried;
     mcx_knowledge searched_with;
+    GPtrArray *expected;                /* the standard mcx_reading objects of the MKI that fails; or NULL */
     GPtrArray *probes, *closed_control; /* kept for a late key; both NULL until there is one */
     mcx_history *history;
 } mcx_stream;
@@ -117,7 +127,7 @@ void mcx_uses_clear(mcx_streams *streams);
 /* The deviations that this host showed last, or NULL. */
 const mcx_choices *mcx_habits_of(const mcx_streams *streams, const mcx_endpoint *sender);
 
-/* In recognise.c: the service that signalling gives to the flow. */
-mcx_service mcx_flow_service(const mcx_streams *streams, const mcx_origin *origin);
+/* In recognise.c. */
+mcx_signalled mcx_signalled_at(const mcx_streams *streams, const mcx_origin *origin);
 
 #endif

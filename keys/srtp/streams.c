@@ -69,14 +69,14 @@ void mcx_streams_free(mcx_streams *streams)
     g_free(streams);
 }
 
-static mcx_flow *find_flow(mcx_streams *streams, const mcx_origin *origin, bool create)
+static mcx_flow *flow_of(mcx_streams *streams, const mcx_origin *origin)
 {
     bool in_order = memcmp(&origin->src, &origin->dst, sizeof origin->src) < 0;
     mcx_flow wanted = { .ends = { in_order ? origin->src : origin->dst,
                                   in_order ? origin->dst : origin->src } };
     mcx_flow *flow = g_hash_table_lookup(streams->flows, &wanted);
 
-    if (!flow && create) {
+    if (!flow) {
         flow = g_memdup2(&wanted, sizeof wanted);
         g_hash_table_add(streams->flows, flow);
     }
@@ -94,13 +94,12 @@ static bool has_control_name(const mcx_packet *packet)
 }
 
 /* NULL for one stream too many on a flow that shows no sign of being ours. */
-static mcx_stream *new_stream(mcx_streams *streams, const mcx_origin *origin, mcx_verdict *verdict)
+static mcx_stream *new_stream(mcx_streams *streams, const mcx_origin *origin, const mcx_packet *packet)
 {
-    const mcx_packet *packet = &verdict->packet;
-    mcx_flow *flow = find_flow(streams, origin, true);
+    mcx_flow *flow = flow_of(streams, origin);
+    mcx_signalled signalled = mcx_signalled_at(streams, origin);
 
-    if (flow->stream_count >= MAX_STREAMS_OF_FOREIGN_FLOW &&
-        !mcx_flow_is_ours(streams, flow, origin, verdict) &&
+    if (flow->stream_count >= MAX_STREAMS_OF_FOREIGN_FLOW && !mcx_flow_is_ours(flow, &signalled) &&
         !mcx_ends_with_known_id(streams->store, packet) && !has_control_name(packet))
         return NULL;
 
@@ -240,16 +239,31 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
     return *ours || (protected && guess->found && (packet->is_rtcp || stream->flow->shape_run >= 2));
 }
 
+/* Returns whether the flow is ours so far. */
+static bool follow_signalling(mcx_stream *stream, const mcx_origin *origin, mcx_verdict *verdict)
+{
+    unsigned setup_count = mcx_setups_count(stream->owner->setups);
+
+    if (stream->setup_count != setup_count) {
+        stream->setup_count = setup_count;
+        stream->signalled = mcx_signalled_at(stream->owner, origin);
+    }
+    verdict->setup = stream->signalled.setup;
+    verdict->peer_setup = stream->signalled.peer_setup;
+    return mcx_flow_is_ours(stream->flow, &stream->signalled);
+}
+
 static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
                         mcx_verdict *verdict)
 {
     const mcx_origin *origin = &datagram->origin;
     const mcx_packet *packet = &verdict->packet;
     uint64_t position = packet->is_rtcp ? 0 : mcx_stream_advance(stream, origin->frame, packet->sequence);
-    bool was_ours = mcx_flow_is_ours(streams, stream->flow, origin, verdict), ours = was_ours;
+    bool was_ours = follow_signalling(stream, origin, verdict), ours = was_ours;
     mcx_mki_guess guess = { .found = false };
 
     stream->packets++;
+    verdict->host_data = &stream->host_data;
     if (datagram->cut) {
         verdict->status = MCX_CUT;
         ours = ours || has_control_name(packet);
@@ -323,9 +337,11 @@ static bool judge_closed_again(mcx_stream *stream, const mcx_origin *origin, con
 static bool judge_again(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
                         const mcx_record *record, mcx_verdict *verdict)
 {
+    mcx_signalled signalled = mcx_signalled_at(streams, &datagram->origin);
     bool claimed = true;
 
-    mcx_flow_is_ours(streams, stream->flow, &datagram->origin, verdict);
+    verdict->setup = signalled.setup;
+    verdict->peer_setup = signalled.peer_setup;
     if (datagram->cut) {
         verdict->status = MCX_CUT;
         claimed = record || stream->flow->recognised_frame;
@@ -354,7 +370,7 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
     const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
     if (!datagram->first_pass || record)
         return stream && judge_again(streams, stream, datagram, record, verdict);
-    stream = stream ? stream : new_stream(streams, &datagram->origin, verdict);
+    stream = stream ? stream : new_stream(streams, &datagram->origin, &packet);
     return stream && judge_first(streams, stream, datagram, verdict);
 }
 

@@ -57,9 +57,12 @@ typedef struct {
     const mcx_key *key; /* or NULL */
 
     const mcx_use *use; /* MCX_OPENED; for MCX_AUTH_FAILED, one that opens others of the stream, or NULL */
-    uint32_t counter;   /* the ROC or SRTCP index */
+    const mcx_reading *expected; /* MCX_AUTH_FAILED: what should have opened it, or NULL */
+    uint32_t counter;            /* the ROC or SRTCP index */
     bool stream_sends_roc;
     mcx_bytes plaintext; /* MCX_CLEAR and MCX_OPENED; valid until the next call */
+
+    void **host_data; /* first pass: a place for the caller, one for each stream; else NULL */
 } mcx_verdict;
 
 /* Gets each control datagram that was closed at first, once a later key opens it. */
@@ -71,10 +74,6 @@ void mcx_streams_free(mcx_streams *streams);
 /* False if the datagram is none of ours. The first pass must come in frame order. After it, a datagram gets
  * the same verdict in any order. */
 bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_verdict *verdict);
-
-/* For MCX_AUTH_FAILED: the reading that the standard gives to the packet, if there is just one that comes
- * first. Always needs mcx_reading_clear. */
-bool mcx_expected_reading(const mcx_verdict *verdict, mcx_reading *reading);
 
 /* At the end of the first pass: tries all that is now known on what stayed closed. */
 void mcx_streams_settle(mcx_streams *streams);

@@ -12,16 +12,10 @@ static gboolean recipe_equal(gconstpointer a, gconstpointer b)
     return memcmp(a, b, sizeof(mcx_recipe)) == 0;
 }
 
-static void reading_free(void *reading)
-{
-    mcx_reading_clear(reading);
-    g_free(reading);
-}
-
 void mcx_uses_start(mcx_streams *streams)
 {
     streams->uses = g_ptr_array_new_with_free_func(g_free);
-    streams->readings = g_hash_table_new_full(recipe_hash, recipe_equal, reading_free, NULL);
+    streams->readings = g_hash_table_new_full(recipe_hash, recipe_equal, mcx_reading_free, NULL);
     streams->nonces = mcx_bytes_table_new((GDestroyNotify)mcx_nonces_free);
     streams->habits = g_hash_table_new_full(mcx_endpoint_hash, mcx_endpoint_equal, g_free, NULL);
 }
@@ -43,7 +37,7 @@ static const mcx_reading *shared_reading(mcx_streams *streams, const mcx_recipe 
     reading = g_new0(mcx_reading, 1);
     reading->recipe = *recipe;
     if (!mcx_reading_start(reading)) {
-        reading_free(reading);
+        mcx_reading_free(reading);
         return NULL;
     }
     g_hash_table_add(streams->readings, reading);
@@ -127,6 +121,7 @@ static mcx_use *new_use(mcx_stream *stream, const mcx_reading *reading, const mc
     join_nonces(streams, use, stream->id.ssrc);
     check_direction(stream, use, origin);
     remember_habits(streams, &origin->src, &reading->recipe.choices);
+    mcx_store_mention_key(streams->store, key);
     key->verified = true;
     key->first_opened = key->first_opened ? MIN(key->first_opened, origin->frame) : origin->frame;
     stream->sends_roc = stream->sends_roc || reading->recipe.layout.counter_len > 0;

@@ -10,8 +10,9 @@ enum {
 /* Whom a key was found to belong to. */
 typedef struct {
     GPtrArray *users; /* an SPK has one for each direction; NULL stands for the key as it is */
-    unsigned scans;
-    size_t users_tried;
+    /* Apart for XML that names the key and XML that does not, as the latter is mostly other keys'. */
+    unsigned scans[2];
+    size_t users_tried[2];
 } ownership;
 
 struct mcx_xml_opener {
@@ -26,6 +27,7 @@ typedef struct {
     mcx_kdf_use use;
     const mcx_xml_sealed *sealed;
     const mcx_xml_signature *signature;
+    bool names_key;
     GBytes *plaintext;
 } lock;
 
@@ -85,6 +87,7 @@ static bool find_new_user(mcx_xml_opener *opener, lock *tried, const mcx_key *ke
 {
     const mcx_users *users = mcx_store_users(opener->store);
     ownership *known = ownership_of(opener, key);
+    unsigned *scans = &known->scans[tried->names_key];
 
     if (key->owner && fits(tried, key, *user = key->owner))
         return true;
@@ -94,12 +97,15 @@ static bool find_new_user(mcx_xml_opener *opener, lock *tried, const mcx_key *ke
     }
     if (fits(tried, key, NULL))
         return true;
-    for (size_t i = known->scans < FULL_SCANS ? 0 : known->users_tried; i < mcx_users_count(users); i++) {
+    if (!tried->names_key && known->users->len > 0)
+        return false;
+    for (size_t i = *scans < FULL_SCANS ? 0 : known->users_tried[tried->names_key];
+         i < mcx_users_count(users); i++) {
         if (fits(tried, key, *user = mcx_users_at(users, i)))
             return true;
     }
-    known->scans++;
-    known->users_tried = mcx_users_count(users);
+    ++*scans;
+    known->users_tried[tried->names_key] = mcx_users_count(users);
     return false;
 }
 
@@ -137,7 +143,7 @@ static bool try_keys(mcx_xml_opener *opener, lock *tried, bool has_key_id, uint3
 {
     const GPtrArray *keys = has_key_id ? mcx_store_keys_with_id(opener->store, key_id) : all_xpks(opener);
 
-    *used = (mcx_xml_key){ NULL, NULL };
+    tried->names_key = has_key_id;
     for (guint i = 0; keys && i < MIN(keys->len, UNNAMED_KEYS); i++) {
         const mcx_key *key = keys->pdata[keys->len - 1 - i];
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 
+pytest.register_assert_rewrite("scenes")
+
 
 @pytest.fixture(params=[[], ["-2"]], ids=["one-pass", "two-pass"])
 def passes(request):

@@ -1,0 +1,52 @@
+/* Finds and keeps conversations.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/conversations.h"
+
+#include "plugin/capture.h"
+
+typedef struct {
+    unsigned sdp_count;
+    conversation_t *udp, *rtp;
+} kept_conversations;
+
+static kept_conversations *kept_in(void **host_data)
+{
+    if (!*host_data)
+        *host_data = wmem_new0(wmem_file_scope(), kept_conversations);
+
+    kept_conversations *kept = *host_data;
+    if (kept->sdp_count != mcx_open_capture->sdp_count)
+        *kept = (kept_conversations){ .sdp_count = mcx_open_capture->sdp_count };
+    return kept;
+}
+
+/* A later conversation between the same ends is chained behind the earlier. */
+static bool is_current(const conversation_t *conversation)
+{
+    return conversation && !conversation->next;
+}
+
+conversation_t *mcx_udp_conversation(const packet_info *pinfo, const mcx_origin *origin, void **host_data)
+{
+    kept_conversations unkept = { 0 }, *kept = host_data ? kept_in(host_data) : &unkept;
+
+    if (!is_current(kept->udp))
+        kept->udp = find_conversation(pinfo->num, &pinfo->dst, &pinfo->src, CONVERSATION_UDP,
+                                      origin->dst.port, origin->src.port, 0);
+    if (!kept->udp)
+        kept->udp = conversation_new(pinfo->num, &pinfo->src, &pinfo->dst, CONVERSATION_UDP, origin->src.port,
+                                     origin->dst.port, 0);
+    return kept->udp;
+}
+
+ws_rtp_packet_info *mcx_rtp_conversation_info(const packet_info *pinfo, void **host_data, int proto_rtp)
+{
+    if (!WS_RTP_CONVERSATION_IS_PUBLIC || !host_data)
+        return NULL;
+
+    kept_conversations *kept = kept_in(host_data);
+    if (!is_current(kept->rtp))
+        kept->rtp = find_conversation(pinfo->num, &pinfo->net_dst, &pinfo->net_src, CONVERSATION_UDP,
+                                      pinfo->destport, pinfo->srcport, NO_ADDR_B);
+    return kept->rtp ? conversation_get_proto_data(kept->rtp, proto_rtp) : NULL;
+}
