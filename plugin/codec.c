@@ -5,8 +5,6 @@
 #include "plugin/audio/amrwb.h"
 #include "plugin/compat.h"
 
-#include <wsutil/codecs.h>
-
 enum {
     FRAME_BYTES = MCX_AMRWB_FRAME_SAMPLES * sizeof(int16_t)
 };
@@ -15,29 +13,30 @@ enum {
 static const char *const names[] = { "AMR-WB", "amr-wb" };
 
 /* Wireshark 4.0 does not pass on the SDP's octet-align. */
-static void *start(void)
+static void *start(WS_CODEC_START_PARAMETER)
 {
     return mcx_amrwb_new(MCX_AMRWB_ANY_PACKING);
 }
 
-static void release(void *decoder)
+static void release(ws_codec *codec)
 {
-    mcx_amrwb_free(decoder);
+    mcx_amrwb_free(WS_CODEC_STATE(codec));
 }
 
-static unsigned channels(void *decoder _U_)
+static unsigned channels(ws_codec *codec _U_)
 {
     return 1;
 }
 
-static unsigned frequency(void *decoder _U_)
+static unsigned frequency(ws_codec *codec _U_)
 {
     return MCX_AMRWB_RATE;
 }
 
 /* Called twice for a payload: without room, to learn how many bytes it needs, and then with it. */
-static size_t decode(void *decoder, const void *input, size_t input_len, void *samples, size_t *room)
+static size_t decode(ws_codec *codec, const void *input, size_t input_len, void *samples, size_t *room)
 {
+    mcx_amrwb *decoder = WS_CODEC_STATE(codec);
     mcx_bytes payload = { input, input_len };
     size_t needed = decoder ? mcx_amrwb_count_frames(decoder, payload) * FRAME_BYTES : 0;
 

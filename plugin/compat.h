@@ -9,6 +9,7 @@
 #include <epan/packet.h>
 
 #include <epan/dissectors/packet-rtp.h>
+#include <wsutil/codecs.h>
 
 #define MCX_WIRESHARK_SINCE(major, minor) \
     (WIRESHARK_VERSION_MAJOR * 100 + WIRESHARK_VERSION_MINOR >= (major)*100 + (minor))
@@ -18,6 +19,10 @@
 
 typedef media_content_info_t ws_media_info;
 typedef struct _rtp_packet_info ws_rtp_packet_info;
+
+typedef codec_context_t ws_codec;
+#define WS_CODEC_STATE(codec) ((codec)->priv)
+#define WS_CODEC_START_PARAMETER ws_codec *codec G_GNUC_UNUSED
 
 #define WS_AMR_FOLLOWS_SDP true
 #define WS_RTP_CONVERSATION_IS_PUBLIC false
@@ -46,6 +51,10 @@ static inline void ws_add_rtp_format(rtp_dyn_payload_t *formats, unsigned type, 
 typedef http_message_info_t ws_media_info;
 typedef struct _rtp_conversation_info ws_rtp_packet_info;
 
+typedef void ws_codec;
+#define WS_CODEC_STATE(codec) (codec)
+#define WS_CODEC_START_PARAMETER void
+
 #define WS_AMR_FOLLOWS_SDP false
 #define WS_RTP_CONVERSATION_IS_PUBLIC true /* and of the same type as the record of a packet */
 
@@ -69,9 +78,38 @@ static inline void ws_add_rtp_format(rtp_dyn_payload_t *formats, unsigned type, 
 /* The type of preferences and of what callbacks return. */
 #if MCX_WIRESHARK_SINCE(4, 4)
 typedef bool ws_bool;
+#define WS_TELEPHONY_MENU REGISTER_TELEPHONY_GROUP_UNSORTED
 #else
 typedef gboolean ws_bool;
+#define WS_TELEPHONY_MENU REGISTER_STAT_GROUP_TELEPHONY
 #endif
+
+/* Defines name, the callback of a -z option, from bool start(const char *argument, void *data). */
+#if MCX_WIRESHARK_SINCE(4, 6)
+#define WS_DEFINE_STAT_START(name, start) \
+    static bool name(const char *argument, void *data) \
+    { \
+        return start(argument, data); \
+    }
+#else
+#define WS_DEFINE_STAT_START(name, start) \
+    static void name(const char *argument, void *data) \
+    { \
+        start(argument, data); \
+    }
+#endif
+
+/* The octets of the bytes pane's tab with this name, or NULL. */
+static inline tvbuff_t *ws_data_source(packet_info *pinfo, const char *name)
+{
+#if MCX_WIRESHARK_SINCE(4, 6)
+    const struct data_source *source = get_data_source_by_name(pinfo, name);
+
+    return source ? get_data_source_tvb(source) : NULL;
+#else
+    return get_data_source_tvb_by_name(pinfo, name);
+#endif
+}
 
 /* Calls the dissector in a table without adding a layer to the frame. */
 static inline int ws_call_without_layer(dissector_table_t table, uint32_t key, tvbuff_t *tvb,

@@ -129,7 +129,7 @@ void mcx_register_dialog(const mcx_statistic *statistic)
     box->lines = g_hash_table_new(NULL, NULL);
     box->memory = g_ptr_array_new_with_free_func(g_free);
     box->ui = (stat_tap_table_ui){
-        .group = REGISTER_STAT_GROUP_TELEPHONY,
+        .group = WS_TELEPHONY_MENU,
         .title = statistic->title,
         .tap_name = statistic->tap,
         .cli_string = statistic->command,

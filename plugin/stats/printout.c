@@ -120,7 +120,7 @@ static void finish(void *data)
     g_free(out);
 }
 
-static void start(const char *argument, void *data)
+static bool start(const char *argument, void *data)
 {
     const mcx_statistic *statistic = data;
     const char *rest = argument + strlen(statistic->command);
@@ -128,7 +128,7 @@ static void start(const char *argument, void *data)
     if (*rest != '\0' && *rest != ',') {
         report_failure("There is no statistic \"%s\". Did you mean %s[,FILTER]?", argument,
                        statistic->command);
-        return;
+        return false;
     }
 
     printout *out = g_new(printout, 1);
@@ -142,14 +142,18 @@ static void start(const char *argument, void *data)
         report_failure("%s: %s", statistic->command, error->str);
         g_string_free(error, TRUE);
         finish(out);
+        return false;
     }
+    return true;
 }
+
+WS_DEFINE_STAT_START(start_printout, start)
 
 void mcx_register_printout(const mcx_statistic *statistic)
 {
     stat_tap_ui ui = { .group = REGISTER_STAT_GROUP_GENERIC,
                        .cli_string = statistic->command,
-                       .tap_init_cb = start };
+                       .tap_init_cb = start_printout };
 
     register_stat_tap_ui(&ui, (void *)statistic);
 }
