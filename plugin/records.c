@@ -2,7 +2,6 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/records.h"
 
-#include "keys/text.h"
 #include "plugin/calls.h"
 #include "plugin/records_parts.h"
 
@@ -32,6 +31,7 @@ typedef struct {
     uint32_t frames;
     mcx_tally *tally;
     mcx_hints *hints;
+    GHashTable *kms_flows;
     mcx_key_uses *key_uses; /* NULL unless keys are wanted */
 } recorder;
 
@@ -59,7 +59,7 @@ static void begin_frame_record(const char *type, const mcx_origin *origin, const
 {
     mcx_record_begin(type);
     mcx_record_number("frame", origin->frame);
-    mcx_record_number("call", place ? mcx_call_number(place) : 0);
+    mcx_record_number("call", mcx_call_number(place));
 }
 
 static void print_plaintext(const mcx_packet_tap *packet, const mcx_place *place)
@@ -91,17 +91,10 @@ static mcx_place take_packet(recorder *self, const mcx_packet_tap *packet)
     return place;
 }
 
-static void print_kms_flow(const mcx_origin *origin)
-{
-    begin_frame_record("kms", origin, NULL);
-    mcx_record_endpoints(&origin->src, &origin->dst);
-    mcx_record_end();
-}
-
-static void print_body(const mcx_body_tap *body, const mcx_place *place)
+static void print_body(recorder *self, const mcx_body_tap *body, const mcx_place *place)
 {
     if (body->kind == MCX_BODY_KMS) {
-        print_kms_flow(&body->origin);
+        mcx_record_kms_exchange(self->kms_flows, &body->origin);
     } else if (body->kind == MCX_BODY_SDP && body->tvb) {
         begin_frame_record("sdp", &body->origin, place);
         mcx_record_endpoints(&body->origin.src, &body->origin.dst);
@@ -120,7 +113,7 @@ static void take_body(recorder *self, const mcx_body_tap *body, const mcx_place 
     if (self->key_uses)
         mcx_key_uses_body(self->key_uses, body, place);
     if (self->wants_decrypted)
-        print_body(body, place);
+        print_body(self, body, place);
 }
 
 static bool key_never_verified(const GPtrArray *findings, const GPtrArray *bodies)
@@ -132,20 +125,6 @@ static bool key_never_verified(const GPtrArray *findings, const GPtrArray *bodie
     for (unsigned i = 0; i < bodies->len; i++)
         never |= mcx_fate_of_body(bodies->pdata[i]) == MCX_FATE_NEVER_VERIFIED;
     return never;
-}
-
-/* A response with a lost segment, or on an unknown port, reaches no dissector and holds secrets all the same.
- */
-static bool mentions_kms(mcx_bytes frame)
-{
-    static const char *const marks[] = { "KmsResponse", "KmsKeySet", "UserDecryptKey", "UserSigningKeySSK",
-                                         "POST /keymanagement/identity/" };
-
-    for (size_t i = 0; i < G_N_ELEMENTS(marks); i++) {
-        if (mcx_find(frame, mcx_bytes_of_text(marks[i]), NULL))
-            return true;
-    }
-    return false;
 }
 
 static void settle(recorder *self)
@@ -163,7 +142,6 @@ static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_diss
     const GPtrArray *bodies = items_of_frame(&self->bodies, pinfo);
     const GPtrArray *findings = items_of_frame(&self->findings, pinfo);
     bool in_doubt = key_never_verified(findings, bodies);
-    mcx_bytes frame = mcx_tvb_bytes(edt->tvb);
     mcx_place place;
 
     settle(self);
@@ -179,12 +157,9 @@ static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_diss
     if (packets->len > 0)
         return TAP_PACKET_REDRAW;
 
-    mcx_hints_frame(self->hints, pinfo, frame);
-    if (self->wants_decrypted && mentions_kms(frame)) {
-        mcx_origin origin = mcx_origin_of(pinfo);
-
-        print_kms_flow(&origin);
-    }
+    mcx_hints_frame(self->hints, pinfo, mcx_tvb_bytes(edt->tvb));
+    if (self->wants_decrypted)
+        mcx_look_for_kms(self->kms_flows, pinfo);
     return TAP_PACKET_REDRAW;
 }
 
@@ -214,6 +189,7 @@ static void free_recorder(void *context)
 
     mcx_tally_free(self->tally);
     mcx_hints_free(self->hints);
+    g_hash_table_unref(self->kms_flows);
     mcx_key_uses_free(self->key_uses);
 }
 
@@ -270,6 +246,7 @@ static void start_recording(const char *argument, void *context)
     given = (const char *const *)options;
     self->tally = mcx_tally_new();
     self->hints = mcx_hints_new();
+    self->kms_flows = mcx_keyed_set_new(g_free);
     self->wants_audio = g_strv_contains(given, MCX_RECORDS_AUDIO);
     self->wants_decrypted = g_strv_contains(given, MCX_RECORDS_DECRYPTED);
     if (g_strv_contains(given, MCX_RECORDS_KEYS) || g_strv_contains(given, MCX_RECORDS_MASTERS))

@@ -48,6 +48,10 @@ void mcx_key_uses_packet(mcx_key_uses *uses, const mcx_packet_tap *packet, const
 void mcx_key_uses_body(mcx_key_uses *uses, const mcx_body_tap *body, const mcx_place *place);
 void mcx_key_uses_free(mcx_key_uses *uses);
 
+/* records_kms.c: a kms record for each frame of an exchange with a KMS. flows is a keyed set. */
+void mcx_record_kms_exchange(GHashTable *flows, const mcx_origin *origin);
+void mcx_look_for_kms(GHashTable *flows, const packet_info *pinfo);
+
 /* records_hints.c: traffic that may hide the delivery of a key. */
 typedef struct mcx_hints mcx_hints;
 mcx_hints *mcx_hints_new(void);

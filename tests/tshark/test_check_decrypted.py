@@ -205,8 +205,25 @@ def test_secrets_are_left_out(tmp_path, kind):
     path, done = decrypt(lab, tmp_path)
     data = path.read_bytes()
     assert len(exchange) > 4 and not any(ending in data for ending in exchange)
+    assert stock(path, "tcp.seq_raw") == stock(done.json["captures"][0]["path"], "tcp.seq_raw")
     assert b"CLIENT_RANDOM" not in data and b"Kms" not in data and "blanked" in done.stdout
     assert_plain(path, lab, speech)
+
+
+def test_layer_that_cannot_be_rewritten(tmp_path):
+    """Wireshark reads Geneve, and mcx-check does not."""
+    lab = Lab()
+    lab.net.tunnel = lambda inner: ip.udp(Endpoint("198.51.100.1", 50000), Endpoint("198.51.100.2", 6081),
+                                          bytes.fromhex("0000 0800 00000100") + inner)
+    scene = Scene(lab)
+    start = len(lab.frames)
+    lab.fetch_keys(scene.alice)
+    exchange = [frame.packet[-24:] for frame in lab.frames[start:] if len(frame.packet) > 136]
+    speech = scene.call.burst(scene.alice)
+    path, done = decrypt(lab, tmp_path)
+    data = path.read_bytes()
+    assert len(exchange) > 4 and not any(ending in data for ending in exchange)
+    assert all(frame.captured() in data for frame in speech) and "still encrypted" in done.stdout
 
 
 def test_sdp_inside_tls_is_reported(tmp_path):

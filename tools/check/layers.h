@@ -43,6 +43,7 @@ typedef struct mcx_layers {
     mcx_layer layers[MCX_MAX_LAYERS];
     mcx_fragment fragment;
     bool joined; /* a fragment whose datagram became whole */
+    bool blank;  /* its payload was zeroed */
     GPtrArray
         *pieces; /* of mcx_layers, not owned: the fragments that this one is made of, in order. Or NULL */
 } mcx_layers;

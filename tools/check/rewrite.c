@@ -76,34 +76,21 @@ void mcx_rewriter_leave_out(mcx_rewriter *self, uint32_t frame, const mcx_endpoi
     add_secret_flow(self, a, b);
 }
 
-/* Under a link layer or tunnel that is not understood, the two addresses give an IP header away. */
-static bool names_secret_hosts(const mcx_rewriter *self, mcx_bytes octets)
+static bool is_secret(const mcx_rewriter *self, const held_block *held, const mcx_layers *packet)
 {
-    for (size_t len = 4; len <= 16; len += 12) {
-        for (size_t at = 0; at + 2 * len <= octets.len; at++) {
-            mcx_endpoint ends[] = { mcx_endpoint_of(mcx_slice(octets, at, len), 0),
-                                    mcx_endpoint_of(mcx_slice(octets, at + len, len), 0) };
-
-            if (g_hash_table_contains(self->secret_flows, ends))
-                return true;
-        }
-    }
-    return false;
-}
-
-static bool is_in_secret_flow(const mcx_rewriter *self, const mcx_layers *packet)
-{
-    enum {
-        HEADERS_LEN = 128
-    };
     mcx_endpoint ends[2];
 
-    if (g_hash_table_size(self->secret_flows) == 0 || packet->joined)
-        return false;
+    if (g_hash_table_contains(self->secret_frames, GUINT_TO_POINTER(held->frame)))
+        return true;
     mcx_layers_endpoints(packet, &ends[0], &ends[1]);
-    return g_hash_table_contains(self->secret_flows, ends) ||
-           (ends[0].port == 0 &&
-            names_secret_hosts(self, mcx_slice(mcx_layers_payload(packet), 0, HEADERS_LEN)));
+    return !packet->joined && g_hash_table_contains(self->secret_flows, ends);
+}
+
+static void mark_blank(mcx_layers *packet)
+{
+    packet->blank = true;
+    for (unsigned i = 0; packet->pieces && i < packet->pieces->len; i++)
+        mark_blank(packet->pieces->pdata[i]);
 }
 
 static void add_comment(held_block *held, char *text)
@@ -113,21 +100,17 @@ static void add_comment(held_block *held, char *text)
     g_ptr_array_add(held->comments, text);
 }
 
-static void blank(mcx_rewriter *self, held_block *held, mcx_layers *packet)
+static void blank_if_secret(const mcx_rewriter *self, const held_block *held, mcx_layers *packet)
 {
     size_t len = mcx_layers_payload(packet).len;
     uint8_t *zeros;
 
-    if (len == 0)
+    if (len == 0 || packet->blank || !is_secret(self, held, packet))
         return;
     zeros = g_malloc0(len);
     mcx_layers_replace(packet, (mcx_bytes){ zeros, len });
+    mark_blank(packet);
     g_free(zeros);
-    if (packet == held->layers[0] ||
-        !g_hash_table_contains(self->secret_frames, GUINT_TO_POINTER(held->frame))) {
-        add_comment(held, g_strdup("mcx-check has left out this exchange with a KMS"));
-        self->blanked++;
-    }
 }
 
 static void write_oldest(mcx_rewriter *self)
@@ -137,9 +120,10 @@ static void write_oldest(mcx_rewriter *self)
 
     if (packet) {
         mcx_sdp_editor_finish(self->editor, packet);
-        if (is_in_secret_flow(self, packet) ||
-            g_hash_table_contains(self->secret_frames, GUINT_TO_POINTER(held->frame)))
-            blank(self, held, packet);
+        blank_if_secret(self, held, packet);
+        if (packet->blank)
+            add_comment(held, g_strdup("mcx-check has left out this exchange with a KMS"));
+        self->blanked += packet->blank;
         held->packet.octets = (mcx_bytes){ packet->octets->data, packet->octets->len };
         mcx_packet_block_write(self->out, &held->packet, held->comments);
         mcx_fragments_expire(self->fragments, held->frame);
@@ -173,10 +157,10 @@ static void take_packet(mcx_rewriter *self, held_block *held)
     mcx_sdp_editor_see(self->editor, packet);
 
     /* A joined datagram can be changed only while all its fragments are held, which is now. */
-    if (packet->pieces)
+    if (packet->pieces) {
         mcx_sdp_editor_finish(self->editor, packet);
-    if (packet->pieces && is_in_secret_flow(self, packet))
-        blank(self, held, packet);
+        blank_if_secret(self, held, packet);
+    }
 }
 
 uint32_t mcx_rewriter_add(mcx_rewriter *self, const mcx_block *block)
