@@ -9,6 +9,7 @@
 #include "plugin/packet-mcx.h"
 #include "plugin/packet-xml.h"
 #include "plugin/signalling.h"
+#include "plugin/spaced_key.h"
 #include "plugin/taps.h"
 
 #include "keys/text.h"
@@ -120,7 +121,7 @@ static int dissect_key_management(tvbuff_t *tvb, packet_info *pinfo, proto_tree 
     return (int)tvb_captured_length(tvb);
 }
 
-/* The stock dissector misses a key after "a=key-mgmt: " with a space, and a script may call none at all. */
+/* A script that has taken SDP may not call the table key_mgmt. */
 static void show_sdp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const body_in_hand *body)
 {
     mcx_bytes text = mcx_tvb_bytes(tvb);
@@ -155,7 +156,7 @@ static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo,
         if (!mcx_show_mikey(tvb, pinfo, tree, body->is_sign_in ? MCX_CARRIER_SIGN_IN : MCX_CARRIER_SIP_BODY))
             call_next(next, tvb, pinfo, tree, data);
     } else if (type->kind == SDP) {
-        call_next(next, tvb, pinfo, tree, data);
+        call_next(next, mcx_without_spaced_key(tvb, pinfo), pinfo, tree, data);
         show_sdp(tvb, pinfo, tree, body);
     } else {
         /* Ours goes first, as the XML dissector may throw on a document that we can still read. */
@@ -284,6 +285,11 @@ static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
     body_in_hand *body = current_body(pinfo);
     return body ? dissect_part(type, tvb, pinfo, tree, data, body)
                 : dissect_outermost(type, tvb, pinfo, tree, data);
+}
+
+void mcx_dissect_sdp_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+{
+    dissect_outermost(find_type("application/sdp"), tvb, pinfo, tree, NULL);
 }
 
 void mcx_take_media_types(void)

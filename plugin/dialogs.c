@@ -3,9 +3,11 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/dialogs.h"
 
+#include "plugin/bodies.h"
 #include "plugin/calls.h"
 #include "plugin/capture.h"
 #include "plugin/frame_data.h"
+#include "plugin/spaced_key.h"
 
 #include "keys/text.h"
 
@@ -119,8 +121,14 @@ static int after_frame(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
 {
     if (!mcx_open_capture)
         return 0;
-    if (g_hash_table_size(mcx_open_capture->dialogs) > 0 && holds_sip(pinfo))
-        track_messages(tvb, pinfo, tree);
+    if (holds_sip(pinfo)) {
+        tvbuff_t *dropped = messages_with_bodies(pinfo) ? NULL : mcx_find_sdp_with_spaced_key(pinfo);
+
+        if (dropped)
+            mcx_dissect_sdp_body(dropped, pinfo, tree);
+        if (g_hash_table_size(mcx_open_capture->dialogs) > 0)
+            track_messages(tvb, pinfo, tree);
+    }
     if (!PINFO_FD_VISITED(pinfo) && ws_dependencies_to_pass_on(pinfo) && messages_with_bodies(pinfo))
         mcx_remember_dependencies(pinfo);
     return 0; /* which takes our layer off the frame again */

@@ -6,9 +6,11 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/capture.h"
 #include "plugin/conversations.h"
+#include "plugin/dialogs.h"
 #include "plugin/packet-mcx.h"
 #include "plugin/packet-monp.h"
 #include "plugin/packet-srtp.h"
+#include "plugin/spaced_key.h"
 
 #include <epan/exceptions.h>
 #include <epan/ipproto.h>
@@ -138,6 +140,8 @@ static claim_kind classify(tvbuff_t *tvb, const packet_info *pinfo, claim *candi
         return MONP;
     if (is_our_tunnel(pinfo, datagram))
         return TUNNEL;
+    if (mcx_is_sip_with_spaced_key(datagram->payload))
+        mcx_follow_dialogs();
     note_as_outer(pinfo, datagram);
     return NOT_OURS;
 }
