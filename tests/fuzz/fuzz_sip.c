@@ -43,7 +43,7 @@ static void parse_as_message(mcx_bytes text)
     GArray *leaves =
         mcx_mime_leaves(&(mcx_mime_part){ .type = mcx_bytes_of_text("message/sip"), .content = text });
 
-    g_assert_cmpuint(leaves->len, <=, MCX_MIME_MAX_PARTS);
+    g_assert_cmpuint(leaves->len, <=, MCX_MIME_MAX_PARTS + 1);
     for (guint i = 0; i < leaves->len; i++) {
         const mcx_mime_part *leaf = &g_array_index(leaves, mcx_mime_part, i);
 

@@ -15,8 +15,8 @@ from mcxgen.speech import Speech
 ROUNDS = int(os.environ.get("MCX_DAMAGE_ROUNDS", 1))
 _FILE_HEADER, _RECORD_HEADER, _LINK_HEADER, _UP_TO_UDP_PAYLOAD = 24, 16, 14, 42
 _SHORT = 200  # octets: media and control, but no SIP
-_AWKWARD = [b"\0", b"\xff\xff", b"\0\0\0\0", b"\x7f", b"\x80", b"\xc3", b"%s%n", b"<", b"</a>", b"&x;", b"]]>",
-            b'"', b"\r\n", b"<a>" * 70, b"A" * 300]
+_AWKWARD = [b"\0", b"\xff\xff", b"\0\0\0\0", b"\x7f", b"\x80", b"\xc3", b"%s%n", b"<", b"</a>", b"&x;",
+            b"]]>", b'"', b"\r\n", b"<a>" * 70, b"A" * 300]
 
 
 def sample_frames(name):
@@ -55,7 +55,7 @@ def _save(folder, frames):
 
 
 def _moved(frames, step):
-    """As if from other hosts, so that they are not retransmissions. Wireshark checks no checksum by default."""
+    """As if from other hosts, so that they are not retransmissions. Checksums go unchecked by default."""
     def address(packet, at):
         return packet[at:at + 1] + bytes([step % 256]) + packet[at + 2:at + 4]
     return [replace(frame, packet=frame.packet[:12] + address(frame.packet, 12) + address(frame.packet, 16)
@@ -142,7 +142,8 @@ def _damaging(random):
 
     return [patch(Sender, "rtp", 1, rtp), patch(Sender, "rtcp", 1, rtcp), patch(mime, "body", 0, parts, 0.3),
             patch(Key, "seal", 1, lambda plaintext: mutated(random, plaintext)),
-            patch(xmlsec.Protector, "_seal", 1, lambda text: mutated(random, text.encode()).decode("latin-1")),
+            patch(xmlsec.Protector, "_seal", 1,
+                  lambda text: mutated(random, text.encode()).decode("latin-1")),
             patch(mikey.Writer, "_signed", 1, lambda body: mutated(random, body, 10), 0.2),
             patch(monp, "send", 3, lambda payload: mutated(random, payload, 1), 0.3),
             mock.patch.object(samples, "speech",

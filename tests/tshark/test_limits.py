@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from harness import fields, tshark
-from mcxgen import Lab, Purpose, group_call, mime
+from mcxgen import Lab, Purpose, bodies, group_call, mime
 from mcxgen.mime import Part
 
 FILE_SIZE, FOLDER_FILES, FOLDER_DEPTH, KEYS_FOR_ID, RANDS = 16 << 20, 20000, 4, 16, 64
@@ -30,7 +30,8 @@ class Burst:
     def problems(self):
         """The burst must open all the same."""
         done = tshark(self.capture, "-T", "fields", "-e", "mcx.plaintext", keys=self.folder)
-        assert done.stdout.replace(":", "").split() == [frame.protected.plaintext.hex() for frame in self.frames]
+        shown = done.stdout.replace(":", "").split()
+        assert shown == [frame.protected.plaintext.hex() for frame in self.frames]
         assert self.gmk.secret.hex() not in done.stderr
         return [line.partition("mcx: ")[2] for line in done.stderr.splitlines() if "mcx: " in line]
 
@@ -85,7 +86,7 @@ def test_rands_of_one_key(burst):
 
 
 def with_parts(count, part):
-    return mime.body([Part("text/plain", b"x")] * (count - 1) + [part])
+    return mime.body([bodies.info(None)] + [Part("text/plain", b"x")] * (count - 2) + [part])
 
 
 def at_depth(depth, part):
@@ -97,15 +98,16 @@ def at_depth(depth, part):
 def with_payloads(count, part):
     """Empty extensions, of a type that means nothing, go between the header and the first payload."""
     wire, extension, own = part.content, 21, 8
-    added = b"".join(bytes([following, 200, 0, 0]) for following in [extension] * (count - own - 1) + [wire[2]])
+    added = bytes([extension, 200, 0, 0]) * (count - own - 1) + bytes([wire[2], 200, 0, 0])
     return part._replace(content=wire[:2] + bytes([extension]) + wire[3:10] + added + wire[10:])
 
 
-@pytest.mark.parametrize("wrap, limit, reason", [(with_parts, MIME_PARTS, f"{MIME_PARTS} parts"),
-                                                 (at_depth, MIME_DEPTH, "deep"),
-                                                 (with_payloads, MIKEY_PAYLOADS, f"{MIKEY_PAYLOADS} payloads")],
-                         ids=["mime-parts", "mime-depth", "mikey-payloads"])
-def test_limit_of_a_message(tmp_path, wrap, limit, reason):
+@pytest.mark.parametrize("wrap, limit, finding, reason", [
+    (with_parts, MIME_PARTS, "capture.over_limit", f"{MIME_PARTS} parts"),
+    (at_depth, MIME_DEPTH, "capture.over_limit", f"deeper than {MIME_DEPTH}"),
+    (with_payloads, MIKEY_PAYLOADS, "mikey.malformed", f"{MIKEY_PAYLOADS} payloads"),
+], ids=["mime-parts", "mime-depth", "mikey-payloads"])
+def test_limit_of_a_message(tmp_path, wrap, limit, finding, reason):
     """The message at the limit comes after the one beyond it."""
     lab = Lab(encapsulate=False)
     alice, sent = lab.party("alice"), []
@@ -114,8 +116,8 @@ def test_limit_of_a_message(tmp_path, wrap, limit, reason):
         part = wrap(size, mime.mikey_part(lab.i_message(key, alice, lab.server), "binary"))
         sent.append(lab.message(alice, lab.server, part))
     saved = lab.save(tmp_path)
-    frames = fields(saved.capture, ["mcx.mikey.rand", "_ws.expert.message"], keys=saved.keys)
+    frames = fields(saved.capture, ["mcx.mikey.rand", "mcx.finding", "_ws.expert.message"], keys=saved.keys)
     beyond, within = (frames[frame.number - 1] for frame in sent)
     assert reason in " ".join(beyond["_ws.expert.message"])
-    assert reason not in " ".join(within["_ws.expert.message"])
+    assert finding in beyond["mcx.finding"] and finding not in within["mcx.finding"]
     assert [text.replace(":", "") for text in within["mcx.mikey.rand"]] == [key.rand.hex()]

@@ -18,7 +18,8 @@ OURS = ["mcx.plaintext", "mcx.app.name", "mcx.app.subtype", "mcx.xml.plaintext",
 def test_the_plugin_shows_the_same(name, field, value, passes):
     capture, keys = SAMPLES / name / "capture.pcap", SAMPLES / name / "kms"
     beside = fields(capture, [*OURS, *SCRIPTED, "_ws.lua.error"], *SCRIPT, *passes, keys=keys)
-    assert [{each: frame[each] for each in OURS} for frame in beside] == fields(capture, OURS, *passes, keys=keys)
+    alone = fields(capture, OURS, *passes, keys=keys)
+    assert [{each: frame[each] for each in OURS} for frame in beside] == alone
     assert any(value in frame[field] for frame in beside)
     assert any(frame["mcx.plaintext"] and frame["rtp.seq"] for frame in beside)
     assert not any(frame["_ws.lua.error"] for frame in beside)

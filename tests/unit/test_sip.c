@@ -32,7 +32,8 @@ static void test_offer(void)
                   "m=application 1234 udp MCPTT\r\nc=IN IP6 2001:db8::1\r\na=key-mgmt: mikey  AAAA \r\n");
     const mcx_sdp_media *audio = &sdp.media[0], *video = &sdp.media[1], *control = &sdp.media[2];
 
-    g_assert_true(sdp.service == MCX_SERVICE_MCPTT && sdp.media_count == 3 && keys.count == 2);
+    g_assert_true(!sdp.over_limit && sdp.service == MCX_SERVICE_MCPTT && sdp.media_count == 3 &&
+                  keys.count == 2);
     assert_bytes(keys.messages[0], TEXT("ARoF"));
     assert_bytes(keys.messages[1], TEXT("AAAA"));
 
@@ -86,7 +87,7 @@ static void test_sdp_limits(void)
             g_string_append_printf(text, "a=rtpmap:%u a-name-that-is-far-too-long/8000\n", type);
     }
     mcx_sdp sdp = parse_sdp(text->str);
-    g_assert_true(sdp.media_count == MCX_SDP_MAX_MEDIA && keys.count == MCX_SDP_MAX_KEYS);
+    g_assert_true(sdp.over_limit && sdp.media_count == MCX_SDP_MAX_MEDIA && keys.count == MCX_SDP_MAX_KEYS);
     assert_endpoint(&sdp.media[15], "0a000010", 16);
     g_assert_cmpuint(sdp.media[15].format_count, ==, MCX_SDP_MAX_FORMATS);
     g_string_free(text, TRUE);
@@ -104,6 +105,8 @@ static void assert_leaves(const char *type, const char *content, const char *exp
         const mcx_mime_part *leaf = &g_array_index(leaves, mcx_mime_part, i);
         const mcx_bytes pieces[] = { leaf->type, leaf->content_id, leaf->content };
 
+        if (leaf->unread)
+            g_string_append(found, "unread");
         for (size_t piece = 0; piece < G_N_ELEMENTS(pieces); piece++) {
             g_string_append_len(found, (const char *)pieces[piece].data, (gssize)pieces[piece].len);
             g_string_append_c(found, ",,|"[piece]);
@@ -147,7 +150,7 @@ static void test_mime_depth(void)
             g_string_append(body, "c: message/sip\n\n");
         g_string_append(body, "c: a/b\n\ndeep\n--b\nc: c/d\n\nflat\n--b--");
         assert_leaves("multipart/mixed;boundary=b", body->str,
-                      depth > MCX_MIME_MAX_DEPTH ? "c/d,,flat|" : "a/b,,deep|c/d,,flat|");
+                      depth > MCX_MIME_MAX_DEPTH ? "unread,,|c/d,,flat|" : "a/b,,deep|c/d,,flat|");
         g_string_free(body, TRUE);
     }
 }
@@ -161,6 +164,7 @@ static void test_mime_parts(void)
         if (part < MCX_MIME_MAX_PARTS)
             g_string_append_printf(expected, ",,%u|", part);
     }
+    g_string_append(expected, "unread,,|");
     assert_leaves("multipart/mixed;boundary=b", body->str, expected->str);
     g_string_free(expected, TRUE);
     g_string_free(body, TRUE);
