@@ -193,30 +193,30 @@ static void free_recorder(void *context)
     mcx_key_uses_free(self->key_uses);
 }
 
-static void check_listener(GString *error)
+static bool listen_to(const char *tap, void *context, unsigned flags, tap_packet_cb take, tap_draw_cb draw,
+                      tap_finish_cb finish)
 {
+    GString *error = register_tap_listener(tap, context, NULL, flags, NULL, take, draw, finish);
+
     if (!error)
-        return;
-    report_failure("mcx: %s", error->str);
+        return true;
+    report_failure(MCX_RECORDS_COMMAND ": %s", error->str);
     g_string_free(error, TRUE);
+    return false;
 }
 
-static void open_inbox(inbox *box, const char *tap)
+static bool open_inbox(inbox *box, const char *tap)
 {
     box->items = g_ptr_array_new();
-    check_listener(
-        register_tap_listener(tap, box, NULL, TL_REQUIRES_NOTHING, NULL, collect, NULL, free_inbox));
+    return listen_to(tap, box, TL_REQUIRES_NOTHING, collect, NULL, free_inbox);
 }
 
 /* Wireshark reads the bodies of MSRP only into a tree. That slows every frame down, so the second pass gets
  * one only when the first has met MSRP. */
 static void ask_for_tree(recorder *self, const packet_info *pinfo)
 {
-    if (self->has_tree || !wmem_list_find(pinfo->layers, GINT_TO_POINTER(self->msrp)))
-        return;
-    self->has_tree = true;
-    check_listener(register_tap_listener("frame", &self->has_tree, NULL, TL_REQUIRES_PROTO_TREE, NULL, NULL,
-                                         NULL, NULL));
+    if (!self->has_tree && wmem_list_find(pinfo->layers, GINT_TO_POINTER(self->msrp)))
+        self->has_tree = listen_to("frame", &self->has_tree, TL_REQUIRES_PROTO_TREE, NULL, NULL, NULL);
 }
 
 /* A post-dissector, as taps are silent on the first pass. */
@@ -234,14 +234,14 @@ static int watch_frame(tvbuff_t *tvb _U_, packet_info *pinfo, proto_tree *tree _
     return 0;
 }
 
-static void start_recording(const char *argument, void *context)
+static bool start_recording(const char *argument, void *context)
 {
     recorder *self = context;
     char **options;
     const char *const *given;
 
     if (self->tally)
-        return;
+        return true;
     options = g_strsplit(argument, ",", -1);
     given = (const char *const *)options;
     self->tally = mcx_tally_new();
@@ -256,24 +256,26 @@ static void start_recording(const char *argument, void *context)
 
     self->msrp = proto_get_id_by_filter_name("msrp");
     register_postdissector(create_dissector_handle(watch_frame, proto_mcx));
-    open_inbox(&self->findings, MCX_TAP_FINDING);
-    open_inbox(&self->packets, MCX_TAP_PACKET);
-    open_inbox(&self->bodies, MCX_TAP_BODY);
-    check_listener(register_tap_listener("frame", self, NULL, TL_REQUIRES_ERROR_PACKETS, NULL, take_frame,
-                                         print_totals, free_recorder));
+    if (!open_inbox(&self->findings, MCX_TAP_FINDING) || !open_inbox(&self->packets, MCX_TAP_PACKET) ||
+        !open_inbox(&self->bodies, MCX_TAP_BODY) ||
+        !listen_to("frame", self, TL_REQUIRES_ERROR_PACKETS, take_frame, print_totals, free_recorder))
+        return false;
 
     mcx_record_begin("hello");
     mcx_record_number("format", MCX_RECORDS_FORMAT);
     mcx_record_text("plugin", MCX_VERSION);
     mcx_record_text("wireshark", epan_get_version());
     mcx_record_end();
+    return true;
 }
+
+WS_DEFINE_STAT_START(start_command, start_recording)
 
 void mcx_register_records(void)
 {
     static stat_tap_ui command = { .group = REGISTER_STAT_GROUP_GENERIC,
                                    .cli_string = MCX_RECORDS_COMMAND,
-                                   .tap_init_cb = start_recording };
+                                   .tap_init_cb = start_command };
 
     register_stat_tap_ui(&command, &the_recorder);
 }

@@ -103,7 +103,7 @@ static void note_fragment(mcx_hints *hints, const packet_info *pinfo, mcx_bytes 
 /* Forgets the fragments that this frame has put together. */
 static void note_reassembly(mcx_hints *hints, packet_info *pinfo, const char *source)
 {
-    tvbuff_t *tvb = get_data_source_tvb_by_name(pinfo, source);
+    tvbuff_t *tvb = ws_data_source(pinfo, source);
     mcx_bytes whole;
     suspect probe;
 
@@ -131,8 +131,7 @@ void mcx_hints_frame(mcx_hints *hints, packet_info *pinfo, mcx_bytes frame)
     if (last == hints->esp)
         count_in_flow(hints, MCX_HINT_ESP, pinfo);
     if (has_tls)
-        count_in_flow(hints, MCX_HINT_TLS, pinfo)->readable |=
-            get_data_source_tvb_by_name(pinfo, "Decrypted TLS") != NULL;
+        count_in_flow(hints, MCX_HINT_TLS, pinfo)->readable |= ws_data_source(pinfo, "Decrypted TLS") != NULL;
     note_reassembly(hints, pinfo, "Reassembled IPv4");
     note_reassembly(hints, pinfo, "Reassembled IPv6");
     if (last == hints->data && (before_last == hints->ip || before_last == hints->ipv6_fragment))

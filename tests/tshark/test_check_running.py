@@ -44,6 +44,14 @@ def test_failed_run_is_reported(tmp_path, arguments, reason):
     assert "secret" not in done.everything.replace("hold no secret", "")
 
 
+def test_frame_that_overflows_the_taps_does_not_pass(tmp_path):
+    scene = Scene()
+    scene.call.burst(scene.alice)
+    without_its_fields = bytes.fromhex("82cc0002 00000001") + b"MCPT"
+    scene.lab.net.udp(*scene.call.legs[scene.alice].ends("control"), without_its_fields * 5300)
+    assert check_lab(scene.lab, tmp_path, "--raise", "*").status != 0
+
+
 def test_help_version_and_quiet():
     assert "--export-keys" in run(CHECK, "--help").stdout
     assert run(CHECK, "--version").stdout.startswith("mcx-check 0.")
@@ -53,7 +61,8 @@ def test_help_version_and_quiet():
 
 def test_capture_that_ends_in_mid_packet(tmp_path):
     (tmp_path / "cut.pcap").write_bytes(CAPTURE.read_bytes()[:-10])
-    Checked(tmp_path / "cut.pcap", "--keys", KEYS).expect(2, "cut short")
+    done = Checked(tmp_path / "cut.pcap", "--keys", KEYS).expect(2, "cut short")
+    assert len(done.json["calls"]) == 1
 
 
 @pytest.mark.parametrize("path", ["absent/report.xml", "/dev/full"])

@@ -14,8 +14,8 @@ typedef struct {
 static void open_case(suite *self, const char *group, const char *name, int64_t duration_us)
 {
     self->tests++;
-    mcx_markup(self->cases, "    <testcase classname=\"mcx.%s\" name=\"%s\" time=\"%.3f\">\n", group, name,
-               (double)MAX(duration_us, 0) / G_USEC_PER_SEC);
+    mcx_markup(self->cases, "    <testcase classname=\"mcx-check.%s\" name=\"%s\" time=\"%.3f\">\n", group,
+               name, (double)MAX(duration_us, 0) / G_USEC_PER_SEC);
 }
 
 static void close_case(suite *self)

@@ -78,10 +78,13 @@ static void check(mcx_workspace *workspace)
         if (targets[i].path)
             targets[i].file = mcx_create_output(workspace, targets[i].path, MCX_OUTPUT_PLAIN);
     }
-    if (!report->failure && mcx_prepare_captures(workspace) && mcx_check_key_paths(workspace) &&
-        mcx_run_tshark(workspace)) {
+    if (!report->failure && mcx_prepare_captures(workspace) && mcx_check_key_paths(workspace)) {
+        bool whole = mcx_run_tshark(workspace);
+
+        /* What was found in a capture that breaks off is still worth showing. */
         mcx_weigh(report);
-        export_all(workspace);
+        if (whole)
+            export_all(workspace);
     }
     write_reports(workspace, targets, G_N_ELEMENTS(targets));
 }

@@ -240,6 +240,8 @@ bool mcx_run_tshark(mcx_workspace *workspace)
         explain_failure(workspace, errors, first_error);
     else if (strstr(errors, "Dissector bug, protocol MC"))
         mcx_fail(report, "The mcx plugin has a bug, and did not read every frame. Please report it");
+    else if (strstr(errors, "Too many taps queued"))
+        mcx_fail(report, "A frame holds more messages and findings than Wireshark can pass on");
     g_free(errors);
     if (workspace->spool && (fflush(workspace->spool) != 0 || ferror(workspace->spool)))
         mcx_fail(report, "Cannot write to the temporary folder: %s", g_strerror(errno));
