@@ -74,7 +74,20 @@ def vxlan(inner):
 
 
 def gre(inner):
-    return ip.packet("198.51.100.1", "198.51.100.2", 47, bytes.fromhex("2000 0800 00000007") + inner)
+    rest = bytes.fromhex("0000 00000007") + inner
+    flags = bytes.fromhex("a000 0800")
+    return ip.packet("198.51.100.1", "198.51.100.2", 47, flags + ip._checksum(flags + rest) + rest)
+
+
+def ip_in_ip(inner):
+    return ip.packet("2001:db8:5::1", "2001:db8:5::2", 4, inner)
+
+
+def source_routed(packet):
+    """On its way to a waypoint, with the destination in a segment routing header."""
+    routing = bytes([packet[6], 4, 4, 1, 1, 0, 0, 0]) + packet[24:40] + packet[8:23] + b"\x99"
+    return (packet[:4] + struct.pack("!HB", len(packet), 43) + packet[7:24] + routing[-16:] + routing
+            + packet[40:])
 
 
 @pytest.mark.parametrize("options, mtu, tunnel", [
@@ -89,6 +102,8 @@ def gre(inner):
     ({"ipv6": True}, None, ip.mb2_u()),
     ({}, None, vxlan),
     ({}, None, gre),
+    ({}, None, ip_in_ip),
+    ({"ipv6": True}, None, source_routed),
 ])
 def test_transports(tmp_path, options, mtu, tunnel):
     lab = Lab(encapsulate=False, **options)
@@ -117,11 +132,12 @@ def test_fragments_of_fragments_out_of_order(tmp_path):
 
 @pytest.mark.parametrize("link_type, header", [
     (1, "020000000002 020000000001 88a8 0007 8100 0005 0800"),
+    (1, "020000000002 020000000001 8847 00010040 00020140"),
     (113, "0000 0001 0006 0200000000010000 0800"),
     (276, "0800 0000 00000002 0001 00 06 0200000000010000"),
     (101, ""),
     (0, "00000002"),
-], ids=["vlan", "cooked", "cooked2", "raw", "loopback"])
+], ids=["vlan", "mpls", "cooked", "cooked2", "raw", "loopback"])
 def test_link_layers_in_big_endian_pcap(tmp_path, link_type, header):
     scene, link = Scene(), bytes.fromhex(header)
     speech = scene.call.burst(scene.alice)
