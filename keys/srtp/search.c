@@ -6,6 +6,8 @@
 
 enum {
     FEW_KEYS = 2,
+    FEW_ROCS = 4,
+    SHORTEST_STRONG_TAG = 8,
     KEPT_STANDARD_READINGS = 4,
     UNPLACED_TRIES = 64, /* the newest GMKs without an ID, and RANDs without a GMK */
     CS_ID_OF_MESSAGE_KEYS = 0xff,
@@ -158,6 +160,19 @@ static bool try_talker(trial *t, uint32_t guk_id)
     return opened;
 }
 
+static bool try_all_users(trial *t)
+{
+    const mcx_users *users = mcx_store_users(t->request->store);
+    unsigned rocs = t->reach.rocs;
+    bool opened = false;
+
+    t->reach.rocs = MIN(rocs, FEW_ROCS);
+    for (size_t i = t->request->first_user; !opened && i < mcx_users_count(users); i++)
+        opened = try_talker(t, guk_id_of(t, mcx_users_at(users, i), MCX_SALT_STANDARD));
+    t->reach.rocs = rocs;
+    return opened;
+}
+
 /* A short MKI does not say who talks. Members whom the GMK was sent to may be hidden, but their GUK-IDs are
  * not. */
 static bool try_talkers(trial *t)
@@ -176,11 +191,7 @@ static bool try_talkers(trial *t)
         if (try_talker(t, g_array_index(recipients, uint32_t, i)))
             return true;
     }
-    for (size_t i = t->request->first_user; t->reach.all_users && i < mcx_users_count(users); i++) {
-        if (try_talker(t, guk_id_of(t, mcx_users_at(users, i), MCX_SALT_STANDARD)))
-            return true;
-    }
-    return false;
+    return t->reach.all_users && try_all_users(t);
 }
 
 /* The MKI is not authenticated. One that is close to a listener's was damaged, and is no deviation. */
@@ -357,6 +368,18 @@ static bool try_keys(trial *t)
     return try_named_keys(t);
 }
 
+/* Each try is a chance that a tag verifies by luck, so a short tag gets few. */
+static bool try_layout(trial *t, reach how_far)
+{
+    t->reach = how_far;
+    if (t->trailer.tag.len >= SHORTEST_STRONG_TAG)
+        return try_keys(t);
+    t->reach.rocs = MIN(how_far.rocs, FEW_ROCS);
+    t->reach.all_users = t->reach.unplaced = false;
+    /* What starts with two zero octets is the ROC of another layout. */
+    return mcx_uint(mcx_slice(t->trailer.tag, 0, 2)) != 0 && try_keys(t);
+}
+
 static bool try_choices(trial *t, const mcx_choices *choices, reach how_far)
 {
     const mcx_packet *packet = t->request->packet;
@@ -364,7 +387,6 @@ static bool try_choices(trial *t, const mcx_choices *choices, reach how_far)
     size_t count;
     const mcx_layout *layouts = mcx_standard_layouts(packet->is_rtcp, &count);
 
-    t->reach = how_far;
     t->needs = mcx_choices_need(choices);
     if (t->needs & (packet->is_rtcp ? MCX_ONLY_RTP : MCX_ONLY_RTCP))
         return false;
@@ -373,7 +395,7 @@ static bool try_choices(trial *t, const mcx_choices *choices, reach how_far)
         if (layouts[i].suite != MCX_AES_GCM && (t->needs & MCX_ONLY_GCM || !how_far.counter_mode))
             continue;
         if (mcx_choices_layout(choices, &layouts[i], &recipe->layout) &&
-            mcx_trailer_split(packet, &recipe->layout, &t->trailer) && try_keys(t))
+            mcx_trailer_split(packet, &recipe->layout, &t->trailer) && try_layout(t, how_far))
             return true;
     }
     return false;
