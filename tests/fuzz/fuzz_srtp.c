@@ -114,11 +114,8 @@ static char *describe(mcx_streams *streams, const mcx_store *store, const mcx_da
         g_assert_true(!datagram->cut && verdict.plaintext.len < datagram->payload.len);
         g_string_append(text, plaintext);
         g_free(plaintext);
-    } else if (verdict.status == MCX_AUTH_FAILED) {
-        mcx_reading expected;
-
-        mcx_expected_reading(&verdict, &expected);
-        mcx_reading_clear(&expected);
+    } else if (verdict.expected) {
+        g_string_append_printf(text, " expected CS-ID %u", verdict.expected->recipe.cs_id);
     }
     g_string_append_printf(text, " status %d", verdict.status);
     mcx_verdict_check(&verdict, &datagram->origin, store, !datagram->first_pass,
