@@ -168,7 +168,7 @@ static void check_stream(const variant *v, uint32_t seed)
     test_capture capture = open_capture();
     sender s = start_sender(&capture, v, seed);
     packet *packets = g_new0(packet, PACKETS);
-    mcx_datagram datagrams[PACKETS];
+    mcx_datagram *datagrams = g_new(mcx_datagram, PACKETS);
 
     for (size_t i = 0; i < PACKETS; i++) {
         protect_next(&s, &packets[i]);
@@ -183,6 +183,7 @@ static void check_stream(const variant *v, uint32_t seed)
         datagrams[i].first_pass = false;
         assert_opens(&capture, &datagrams[i], plain_of(&packets[i]));
     }
+    g_free(datagrams);
     g_free(packets);
     stop_sender(&s);
     close_capture(&capture);
