@@ -27,12 +27,10 @@ const char *mcx_severity_name(mcx_severity severity)
     return severity == MCX_ERROR ? "error" : severity == MCX_WARNING ? "warning" : "note";
 }
 
-void mcx_expect(const mcx_finding_sink *sink, bool holds, mcx_finding finding, const char *format, ...)
+void mcx_report(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
 {
     va_list arguments;
 
-    if (holds)
-        return;
     va_start(arguments, format);
     char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);

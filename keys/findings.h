@@ -38,10 +38,10 @@ typedef struct {
     void *context;
 } mcx_finding_sink;
 
-/* Reports the finding unless the condition holds. */
-void mcx_expect(const mcx_finding_sink *sink, bool holds, mcx_finding finding, const char *format, ...)
-    G_GNUC_PRINTF(4, 5);
+void mcx_report(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);
 
-#define mcx_report(sink, ...) mcx_expect(sink, false, __VA_ARGS__)
+/* Reports the finding unless the condition holds. */
+#define mcx_expect(sink, holds, ...) ((holds) ? (void)0 : mcx_report(sink, __VA_ARGS__))
 
 #endif

@@ -19,7 +19,7 @@ typedef struct {
 } message_with_body;
 
 static dissector_handle_t after_frame_handle; /* until it is registered */
-static int proto_sip, proto_icmp, proto_icmpv6;
+static int proto_dialogs, proto_sip, proto_icmp, proto_icmpv6;
 
 static const char *printable(packet_info *pinfo, mcx_bytes text)
 {
@@ -131,7 +131,14 @@ static int after_frame(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
     }
     if (!PINFO_FD_VISITED(pinfo) && ws_dependencies_to_pass_on(pinfo) && messages_with_bodies(pinfo))
         mcx_remember_dependencies(pinfo);
-    return 0; /* which takes our layer off the frame again */
+    return 0;
+}
+
+/* A protocol in name only adds no layer to the frame, which would be the larger part of the cost. */
+void mcx_register_dialogs(void)
+{
+    proto_dialogs = proto_register_protocol_in_name_only("MCX dialogs", "MCX dialogs", "mcx.dialogs",
+                                                         proto_mcx, FT_PROTOCOL);
 }
 
 void mcx_install_dialog_hook(void)
@@ -139,7 +146,7 @@ void mcx_install_dialog_hook(void)
     proto_sip = proto_get_id_by_filter_name("sip");
     proto_icmp = proto_get_id_by_filter_name("icmp");
     proto_icmpv6 = proto_get_id_by_filter_name("icmpv6");
-    after_frame_handle = create_dissector_handle(after_frame, proto_mcx);
+    after_frame_handle = create_dissector_handle(after_frame, proto_dialogs);
 }
 
 void mcx_follow_dialogs(void)

@@ -5,6 +5,7 @@
 
 #include "plugin/learn.h"
 
+void mcx_register_dialogs(void);
 void mcx_install_dialog_hook(void);
 
 /* Called for each Mission Critical body. A post-dissector slows every frame, so there is none before that. */

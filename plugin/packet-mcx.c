@@ -34,6 +34,7 @@ void proto_register_mcx(void)
     mcx_register_findings();
     mcx_register_capture();
     mcx_register_udp_hook();
+    mcx_register_dialogs();
     mcx_register_srtp();
     mcx_register_mikey();
     mcx_register_xml();

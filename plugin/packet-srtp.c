@@ -212,6 +212,8 @@ static const char *likely_control_name(const mcx_verdict *verdict)
 static void show_rtcp(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_item *item, proto_tree *tree,
                       const mcx_verdict *verdict)
 {
+    col_set_str(pinfo->cinfo, COL_PROTOCOL, protocol_name(verdict));
+    col_clear(pinfo->cinfo, COL_INFO);
     if (control_in(verdict).len > 0) {
         mcx_show_control(plain ? plain : tvb, pinfo, tree);
     } else if (is_closed_control(verdict)) {
@@ -233,8 +235,6 @@ void mcx_dissect_srtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const
     mcx_verdict verdict = *judged;
     tvbuff_t *plain = NULL;
 
-    col_set_str(pinfo->cinfo, COL_PROTOCOL, protocol_name(&verdict));
-    col_clear(pinfo->cinfo, COL_INFO);
     if (verdict.status == MCX_OPENED) {
         plain = mcx_add_source(tvb, pinfo, verdict.plaintext,
                                verdict.packet.is_rtcp ? "Decrypted SRTCP" : "Decrypted SRTP");

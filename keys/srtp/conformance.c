@@ -159,6 +159,8 @@ static void check_validity(const check *c)
 
 static void check_choices(const check *c)
 {
+    if (mcx_choices_are_standard(&c->recipe->choices))
+        return;
     for (size_t i = 0; i < mcx_deviation_count; i++) {
         const mcx_deviation *deviation = &mcx_deviations[i];
 

@@ -50,6 +50,11 @@ typedef struct {
     uint8_t of[MCX_STEP_COUNT];
 } mcx_choices;
 
+static inline bool mcx_choices_are_standard(const mcx_choices *choices)
+{
+    return memcmp(choices, &(mcx_choices){ { 0 } }, sizeof *choices) == 0;
+}
+
 /* What a deviation needs in order to be possible. */
 enum {
     MCX_ONLY_RTP = 1 << 0,

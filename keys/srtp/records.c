@@ -37,7 +37,7 @@ void mcx_records_free(mcx_records *records)
 
 static uint16_t check_of(mcx_bytes packet)
 {
-    return (uint16_t)mcx_fingerprint(mcx_slice(packet, 0, 48)) | 1;
+    return (uint16_t)(mcx_fingerprint(mcx_slice(packet, 0, 16)) + 2 * packet.len) | 1;
 }
 
 const mcx_record *mcx_records_find(const mcx_records *records, uint32_t frame, mcx_bytes packet)

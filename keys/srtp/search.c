@@ -64,7 +64,7 @@ static void keep_if_standard(const trial *t)
                          (recipe->key->kind == MCX_GMK && recipe->layout.mki_len != MCX_LONG_MKI_LEN));
 
     if (!kept || kept->len == KEPT_STANDARD_READINGS || guessed || !recipe->key->has_id ||
-        memcmp(&recipe->choices, &(mcx_choices){ { 0 } }, sizeof recipe->choices) != 0 ||
+        !mcx_choices_are_standard(&recipe->choices) ||
         (first && memcmp(&first->recipe.layout, &recipe->layout, sizeof recipe->layout) != 0))
         return;
     mcx_reading *reading = g_new0(mcx_reading, 1);
@@ -469,7 +469,7 @@ static bool try_all(trial *t)
     const mcx_search_request *request = t->request;
     const mcx_choices standard = { { 0 } };
     const mcx_choices habits = request->habits ? habits_for(request) : standard;
-    bool has_habits = memcmp(&habits, &standard, sizeof habits) != 0;
+    bool has_habits = !mcx_choices_are_standard(&habits);
     reach single = reaches[request->effort].single;
 
     if (try_choices(t, &standard, reaches[request->effort].standard) ||

@@ -104,7 +104,7 @@ static void remember_habits(mcx_streams *streams, const mcx_endpoint *sender, co
 {
     mcx_endpoint host = host_of(sender);
 
-    if (memcmp(choices, &(mcx_choices){ { 0 } }, sizeof *choices) != 0)
+    if (!mcx_choices_are_standard(choices))
         g_hash_table_insert(streams->habits, g_memdup2(&host, sizeof host), (void *)choices);
 }
 
