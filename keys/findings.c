@@ -27,12 +27,12 @@ const char *mcx_severity_name(mcx_severity severity)
     return severity == MCX_ERROR ? "error" : severity == MCX_WARNING ? "warning" : "note";
 }
 
-void mcx_report(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
+void mcx_note_finding(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
 {
     va_list arguments;
 
     va_start(arguments, format);
-    char *text = g_strdup_vprintf(format, arguments);
+    char *text = sink->without_text ? NULL : g_strdup_vprintf(format, arguments);
     va_end(arguments);
     sink->report(sink->context, finding, text);
     g_free(text);

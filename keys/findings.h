@@ -36,12 +36,13 @@ const char *mcx_severity_name(mcx_severity severity);
 typedef struct {
     void (*report)(void *context, mcx_finding finding, const char *text);
     void *context;
+    bool without_text; /* nobody would read it, so report gets NULL */
 } mcx_finding_sink;
 
-void mcx_report(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
+void mcx_note_finding(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 
 /* Reports the finding unless the condition holds. */
-#define mcx_expect(sink, holds, ...) ((holds) ? (void)0 : mcx_report(sink, __VA_ARGS__))
+#define mcx_expect(sink, holds, ...) ((holds) ? (void)0 : mcx_note_finding(sink, __VA_ARGS__))
 
 #endif

@@ -26,7 +26,7 @@ typedef struct {
 FIELDS(MCX_DECLARE_HF)
 static expert_field experts[MCX_FINDING_COUNT];
 static int ett_finding = -1;
-static int finding_tap, body_tap;
+static int finding_tap, body_tap, expert_tap;
 
 void mcx_describe_packet(packet_info *pinfo, mcx_capture_state state, const char *talker)
 {
@@ -62,6 +62,10 @@ static void raise_text(packet_info *pinfo, proto_item *item, mcx_finding finding
 
     if (described && is_excused(capture->captured, finding))
         return;
+    if (!text) {
+        expert_add_info(pinfo, item, &experts[finding]);
+        return;
+    }
     expert_add_info_format(pinfo, item, &experts[finding], "%s", text);
     if (item)
         add_fields(item, &mcx_findings[finding]);
@@ -94,7 +98,10 @@ const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item)
 {
     raising_sink *sink = wmem_new(pinfo->pool, raising_sink);
 
-    *sink = (raising_sink){ { raise_reported, sink }, pinfo, item };
+    *sink = (raising_sink){ { raise_reported, sink,
+                              !item && !have_tap_listener(finding_tap) && !have_tap_listener(expert_tap) },
+                            pinfo,
+                            item };
     return &sink->sink;
 }
 
@@ -122,4 +129,5 @@ void mcx_register_findings(void)
     expert_register_field_array(expert_register_protocol(proto_mcx), expert_info, G_N_ELEMENTS(expert_info));
     finding_tap = register_tap(MCX_TAP_FINDING);
     body_tap = register_tap(MCX_TAP_BODY);
+    expert_tap = find_tap_id("expert");
 }

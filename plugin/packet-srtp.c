@@ -13,6 +13,11 @@
 #include "keys/srtp/conformance.h"
 
 #include <epan/tap.h>
+#include <wsutil/to_str.h>
+
+enum {
+    SUMMARY_SIZE = sizeof "MSCCK 01234567, does not verify"
+};
 
 static int ett_srtp = -1;
 static int packet_tap;
@@ -168,11 +173,19 @@ static const char *summary(packet_info *pinfo, const mcx_verdict *verdict)
         [MCX_CUT] = "cut short",
     };
     mcx_purpose kind = verdict->key ? verdict->key->kind : mcx_purpose_of(verdict->key_id);
+    uint8_t id[4];
+    char hex[2 * sizeof id + 1];
 
     if (!verdict->has_key_id)
         return states[verdict->status];
-    return wmem_strdup_printf(pinfo->pool, "%s %08x, %s", mcx_purpose_name(kind), verdict->key_id,
-                              states[verdict->status]);
+    /* printf would cost as much as all else that a closed packet needs. */
+    mcx_put_uint(id, sizeof id, verdict->key_id);
+    *bytes_to_hexstr(hex, id, sizeof id) = '\0';
+    const char *const parts[] = { mcx_purpose_name(kind), " ", hex, ", ", states[verdict->status] };
+    char *text = wmem_alloc(pinfo->pool, SUMMARY_SIZE), *end = text;
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
+        end = g_stpcpy(end, parts[i]);
+    return text;
 }
 
 static proto_item *show_protection(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_tree *tree,

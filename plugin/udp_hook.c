@@ -82,11 +82,12 @@ static bool take_ip_header(mcx_bytes *reader, mcx_origin *origin)
     return mcx_take(reader, header_len, NULL);
 }
 
-static uint32_t path_of(const packet_info *pinfo)
+static uint32_t path_of(const void *context)
 {
+    const packet_info *pinfo = context;
     uint32_t path = mcx_path_of(pinfo);
 
-    if (outer.frame != pinfo->num || outer.layer >= pinfo->curr_layer_num)
+    if (outer.frame != pinfo->num || outer.layer > pinfo->curr_layer_num)
         return path;
     return path ^ mcx_endpoint_hash(&outer.src) ^ 3 * mcx_endpoint_hash(&outer.dst) ^ outer.tunnel_id;
 }
@@ -108,7 +109,8 @@ static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_verdict 
         return false;
     if (datagram->first_pass)
         mcx_capture_refresh(pinfo);
-    datagram->path ^= path_of(pinfo);
+    datagram->path_of = path_of;
+    datagram->context = pinfo;
     return mcx_streams_judge(mcx_open_capture->streams, datagram, verdict);
 }
 
@@ -120,7 +122,6 @@ static bool is_our_tunnel(const packet_info *pinfo, const mcx_datagram *around)
 
     if (!take_ip_header(&reader, &inner.origin) || !take_udp_header(&reader, reader.len, &inner))
         return false;
-    inner.path = mcx_endpoint_hash(&around->origin.dst);
     return judge(pinfo, &inner, &verdict);
 }
 
@@ -138,12 +139,10 @@ static claim_kind classify(tvbuff_t *tvb, const packet_info *pinfo, claim *candi
     if ((origin->src.port == MCX_MONP_PORT || origin->dst.port == MCX_MONP_PORT) &&
         mcx_monp_claims(datagram->payload, origin->src.port, origin->dst.port))
         return MONP;
-    if (is_our_tunnel(pinfo, datagram))
-        return TUNNEL;
     if (mcx_is_sip_with_spaced_key(datagram->payload))
         mcx_follow_dialogs();
     note_as_outer(pinfo, datagram);
-    return NOT_OURS;
+    return is_our_tunnel(pinfo, datagram) ? TUNNEL : NOT_OURS;
 }
 
 static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data G_GNUC_UNUSED)

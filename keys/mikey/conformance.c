@@ -183,10 +183,11 @@ static void check_key(const check *c)
     mcx_expect(c->sink, delivery->salt_form == MCX_SALT_STANDARD, MCX_DEVIATION_USER_SALT_FORM,
                "This sender %s", mcx_salt_form_text(delivery->salt_form));
     if (data.len > 0 && !mcx_parameters_are_protected(data))
-        mcx_report(c->sink, MCX_MIKEY_PARAMETERS, "The key parameters are not encrypted");
+        mcx_note_finding(c->sink, MCX_MIKEY_PARAMETERS, "The key parameters are not encrypted");
     else if (data.len > 0 && delivery->key && !delivery->parameters_plaintext)
-        mcx_report(c->sink, MCX_MIKEY_PARAMETERS, "The key parameters do not verify under the key from %s",
-                   delivery->key->source ? delivery->key->source : "SAKKE");
+        mcx_note_finding(c->sink, MCX_MIKEY_PARAMETERS,
+                         "The key parameters do not verify under the key from %s",
+                         delivery->key->source ? delivery->key->source : "SAKKE");
     else if (delivery->parameters_plaintext)
         mcx_expect(c->sink, delivery->has_parameters, MCX_MIKEY_PARAMETERS,
                    "The key parameters end too early");
@@ -198,7 +199,7 @@ void mcx_delivery_check(const mcx_delivery *delivery, mcx_keyring *keyring, mcx_
     const check c = { delivery, &delivery->message, mcx_delivery_kind(delivery), sink };
 
     if (c.message->fault) {
-        mcx_report(sink, MCX_MIKEY_MALFORMED, "%s", c.message->fault);
+        mcx_note_finding(sink, MCX_MIKEY_MALFORMED, "%s", c.message->fault);
         return;
     }
     check_header(&c);

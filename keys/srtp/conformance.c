@@ -43,14 +43,15 @@ static void report_missing_key(const mcx_verdict *verdict, const mcx_store *stor
         mcx_store_sighting(store, verdict->has_guk_id ? verdict->guk_id : verdict->key_id);
 
     if (!verdict->has_key_id)
-        mcx_report(sink, MCX_KEY_MISSING,
-                   "The packet ends with no MKI that can be placed, and no known key opens it");
+        mcx_note_finding(sink, MCX_KEY_MISSING,
+                         "The packet ends with no MKI that can be placed, and no known key opens it");
     else if (sighting)
-        mcx_report(sink, MCX_KEY_MISSING, "Needs the %s with ID %08x; it is in the I_MESSAGE of frame %u",
-                   mcx_purpose_name(purpose), verdict->key_id, sighting->frame);
+        mcx_note_finding(sink, MCX_KEY_MISSING,
+                         "Needs the %s with ID %08x; it is in the I_MESSAGE of frame %u",
+                         mcx_purpose_name(purpose), verdict->key_id, sighting->frame);
     else
-        mcx_report(sink, MCX_KEY_MISSING, "Needs the %s with ID %08x; %s", mcx_purpose_name(purpose),
-                   verdict->key_id, how_it_travels(purpose));
+        mcx_note_finding(sink, MCX_KEY_MISSING, "Needs the %s with ID %08x; %s", mcx_purpose_name(purpose),
+                         verdict->key_id, how_it_travels(purpose));
 }
 
 static bool has_rand_from_capture(const mcx_key *key)
@@ -89,20 +90,21 @@ static void check_closed(const mcx_verdict *verdict, const mcx_store *store, boo
     }
     const char *kind = key->is_master ? "master key" : mcx_purpose_name(key->kind);
     if (verdict->status == MCX_NO_RAND) {
-        mcx_report(sink, MCX_KEY_NO_RAND, "The %s %08x has no RAND; %s", kind, verdict->key_id,
-                   how_it_travels(key->kind));
+        mcx_note_finding(sink, MCX_KEY_NO_RAND, "The %s %08x has no RAND; %s", kind, verdict->key_id,
+                         how_it_travels(key->kind));
         return;
     }
     if (verdict->status == MCX_NO_TALKER)
-        mcx_report(sink, MCX_KEY_NO_TALKER, "The GMK %08x opens this packet for none of the known users",
-                   verdict->key_id);
+        mcx_note_finding(sink, MCX_KEY_NO_TALKER,
+                         "The GMK %08x opens this packet for none of the known users", verdict->key_id);
     else
-        mcx_report(sink, MCX_SRTP_AUTH_FAILED, "The tag does not verify under the %s %08x. %s", kind,
-                   verdict->key_id, diagnosis(verdict));
+        mcx_note_finding(sink, MCX_SRTP_AUTH_FAILED, "The tag does not verify under the %s %08x. %s", kind,
+                         verdict->key_id, diagnosis(verdict));
     /* A RAND that only the table gives is as likely to be mistyped as a key. */
     bool unproven = !key->first_opened && !(key->verified && has_rand_from_capture(key));
     if (unproven && key->source && (settled || key->failures >= HOPELESS_FAILURES))
-        mcx_report(sink, MCX_KEY_NEVER_VERIFIED, "The %s from %s has opened no packet", kind, key->source);
+        mcx_note_finding(sink, MCX_KEY_NEVER_VERIFIED, "The %s from %s has opened no packet", kind,
+                         key->source);
 }
 
 /* TS 24.380 13.1. NULL if the key may protect this packet; else what the packet is. */
@@ -132,7 +134,7 @@ static void check_purpose(const check *c)
     const char *traffic = misuse(c);
 
     if (traffic)
-        mcx_report(c->sink, MCX_KEY_WRONG_PURPOSE, "A %s may not protect %s", c->kind, traffic);
+        mcx_note_finding(c->sink, MCX_KEY_WRONG_PURPOSE, "A %s may not protect %s", c->kind, traffic);
     mcx_expect(c->sink, mcx_purpose_of(c->recipe->key_id) == key->kind, MCX_DEVIATION_PURPOSE_TAG,
                "The ID of this %s has purpose tag %u; TS 33.180 annex G gives it %u", c->kind,
                mcx_purpose_of(c->recipe->key_id), key->kind);
@@ -146,15 +148,15 @@ static void check_validity(const check *c)
     int64_t now = c->origin->time_us / G_USEC_PER_SEC;
 
     if (validity == MCX_KEY_IS_REVOKED)
-        mcx_report(c->sink, MCX_KEY_REVOKED, "The %s was revoked in frame %u", c->kind, state->frame);
+        mcx_note_finding(c->sink, MCX_KEY_REVOKED, "The %s was revoked in frame %u", c->kind, state->frame);
     else if (validity == MCX_KEY_IS_EARLY)
-        mcx_report(c->sink, MCX_KEY_NOT_ACTIVE,
-                   "By frame %u the %s becomes active %" G_GINT64_FORMAT " s after this packet", state->frame,
-                   c->kind, (int64_t)state->activation - now);
+        mcx_note_finding(c->sink, MCX_KEY_NOT_ACTIVE,
+                         "By frame %u the %s becomes active %" G_GINT64_FORMAT " s after this packet",
+                         state->frame, c->kind, (int64_t)state->activation - now);
     else if (validity == MCX_KEY_IS_LATE)
-        mcx_report(c->sink, MCX_KEY_EXPIRED,
-                   "By frame %u the %s expired %" G_GINT64_FORMAT " s before this packet", state->frame,
-                   c->kind, now - (int64_t)state->expiry);
+        mcx_note_finding(c->sink, MCX_KEY_EXPIRED,
+                         "By frame %u the %s expired %" G_GINT64_FORMAT " s before this packet", state->frame,
+                         c->kind, now - (int64_t)state->expiry);
 }
 
 static void check_choices(const check *c)
@@ -165,7 +167,7 @@ static void check_choices(const check *c)
         const mcx_deviation *deviation = &mcx_deviations[i];
 
         if (c->recipe->choices.of[deviation->step] == deviation->choice)
-            mcx_report(c->sink, deviation->finding, "This sender %s", deviation->text);
+            mcx_note_finding(c->sink, deviation->finding, "This sender %s", deviation->text);
     }
 }
 
@@ -176,16 +178,18 @@ static void check_cs_id(const check *c)
     bool in_table = cs_id < 32 && mcx_allowed_cs_ids(c->recipe->key, MCX_SERVICE_UNKNOWN) >> cs_id & 1;
 
     if (use->swapped_direction != MCX_FROM_EITHER)
-        mcx_report(c->sink, MCX_DEVIATION_CS_ID,
-                   "This sender is the %s of the call and uses CS-ID %u; TS 33.180 table E.1.3-1 gives it %u",
-                   use->swapped_direction == MCX_FROM_INITIATOR ? "initiator" : "receiver", cs_id,
-                   cs_id ^ 1U);
+        mcx_note_finding(
+            c->sink, MCX_DEVIATION_CS_ID,
+            "This sender is the %s of the call and uses CS-ID %u; TS 33.180 table E.1.3-1 gives it %u",
+            use->swapped_direction == MCX_FROM_INITIATOR ? "initiator" : "receiver", cs_id, cs_id ^ 1U);
     else if (use->shares_cs_id)
-        mcx_report(c->sink, MCX_DEVIATION_CS_ID,
-                   "Both sides of this call use CS-ID %u; TS 33.180 table E.1.3-1 gives each its own", cs_id);
+        mcx_note_finding(c->sink, MCX_DEVIATION_CS_ID,
+                         "Both sides of this call use CS-ID %u; TS 33.180 table E.1.3-1 gives each its own",
+                         cs_id);
     else if (!in_table && cs_id != UINT8_MAX && !c->recipe->choices.of[MCX_STEP_CS_ID] &&
              use->first_frame == c->origin->frame)
-        mcx_report(c->sink, MCX_KEY_CS_ID_OPEN, "This stream uses CS-ID %u with its %s", cs_id, c->kind);
+        mcx_note_finding(c->sink, MCX_KEY_CS_ID_OPEN, "This stream uses CS-ID %u with its %s", cs_id,
+                         c->kind);
 }
 
 static void check_user_salt(const check *c)
@@ -197,9 +201,9 @@ static void check_user_salt(const check *c)
         mcx_purpose_of(recipe->key_id ^ recipe->guk_id) != 0)
         form = MCX_SALT_UNMASKED;
     if (form != MCX_SALT_STANDARD)
-        mcx_report(c->sink, MCX_DEVIATION_USER_SALT_FORM, "This sender %s", mcx_salt_form_text(form));
+        mcx_note_finding(c->sink, MCX_DEVIATION_USER_SALT_FORM, "This sender %s", mcx_salt_form_text(form));
     else if (recipe->key_id != recipe->key->id)
-        mcx_report(
+        mcx_note_finding(
             c->sink, MCX_DEVIATION_USER_SALT_FORM,
             "The GUK-ID in frame %u gives this GMK-ID only with a NUL after the URI, or without \"sip:\"",
             recipe->key->frame);
@@ -219,9 +223,9 @@ static void check_roc(const check *c, const mcx_policy *policy)
                    MCX_DEVIATION_NO_ROC,
                    "This sender leaves the ROC out; TS 33.180 table E.2.2-1 sends it with group media");
     } else if (c->message && sent != wanted) {
-        mcx_report(c->sink, MCX_SRTP_POLICY_MISMATCH, "The packet %s its ROC; the policy of frame %u %s",
-                   sent ? "carries" : "lacks", c->recipe->rand->frame,
-                   sent ? "does not ask for it" : "asks for it");
+        mcx_note_finding(c->sink, MCX_SRTP_POLICY_MISMATCH,
+                         "The packet %s its ROC; the policy of frame %u %s", sent ? "carries" : "lacks",
+                         c->recipe->rand->frame, sent ? "does not ask for it" : "asks for it");
     }
 }
 
@@ -274,8 +278,8 @@ void mcx_verdict_check(const mcx_verdict *verdict, const mcx_origin *origin, con
     if (verdict->copy || verdict->relayed || verdict->status == MCX_CLEAR)
         return;
     if (verdict->status == MCX_CUT)
-        mcx_report(sink, MCX_CAPTURE_TRUNCATED, "The capture holds only %zu octets of this packet",
-                   verdict->packet.octets.len);
+        mcx_note_finding(sink, MCX_CAPTURE_TRUNCATED, "The capture holds only %zu octets of this packet",
+                         verdict->packet.octets.len);
     else if (verdict->status == MCX_OPENED)
         check_opened(verdict, origin, sink);
     else

@@ -127,14 +127,18 @@ void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_pac
 
     if (!guess->found || streams->sample_octets > MAX_SAMPLE_OCTETS)
         return;
+    uint64_t mki = mcx_uint(guess->trailer.mki);
+    if (stream->probes && mki == stream->probed_mki && !is_control)
+        return;
     if (!stream->probes) {
         stream->probes = g_ptr_array_new_with_free_func(g_free);
         stream->closed_control = g_ptr_array_new_with_free_func(g_free);
         g_ptr_array_add(streams->with_samples, stream);
     }
     for (guint i = 0; i < stream->probes->len; i++)
-        with_mki +=
-            ((const sample *)stream->probes->pdata[i])->searched_with.mki == mcx_uint(guess->trailer.mki);
+        with_mki += ((const sample *)stream->probes->pdata[i])->searched_with.mki == mki;
+    if (with_mki >= PROBES_PER_KEY)
+        stream->probed_mki = mki;
     if (with_mki < PROBES_PER_KEY && stream->probes->len < PROBES_PER_STREAM) {
         keep_in(stream->probes, streams, origin, packet, guess);
         /* A control message may hold a key that later packets need, so it cannot wait for the end of the

@@ -17,7 +17,7 @@ static void derive_master_key(const mcx_recipe *recipe, mcx_master_key *master)
     };
     const uint8_t *choice = recipe->choices.of;
     const mcx_mikey *message = recipe->rand->message;
-    bool long_salt = recipe->layout.suite != MCX_AES_GCM || choice[MCX_STEP_SALT] == MCX_SALT_OF_14_OCTETS;
+
     mcx_prf_input input = { .key = mcx_secret_view(&recipe->key->secret),
                             .rand = mcx_bytes_of(recipe->rand->octets),
                             .csb_id = recipe->csb_id,
@@ -25,10 +25,27 @@ static void derive_master_key(const mcx_recipe *recipe, mcx_master_key *master)
                             .sha1 = (message && message->prf == 0) != choice[MCX_STEP_HASH] };
 
     master->key = mcx_mikey_prf(&input, constants[choice[MCX_STEP_CONSTANTS]].key, input.key.len);
-    master->salt = mcx_mikey_prf(&input, constants[choice[MCX_STEP_CONSTANTS]].salt, long_salt ? 14 : 12);
+    master->salt = mcx_mikey_prf(&input, constants[choice[MCX_STEP_CONSTANTS]].salt, 14);
 }
 
-bool mcx_reading_start(mcx_reading *reading)
+static void recall_master_key(const mcx_recipe *recipe, mcx_master_cache *cache, mcx_master_key *master)
+{
+    mcx_recipe inputs = {
+        .key = recipe->key, .rand = recipe->rand, .csb_id = recipe->csb_id, .cs_id = recipe->cs_id
+    };
+
+    inputs.choices.of[MCX_STEP_CONSTANTS] = recipe->choices.of[MCX_STEP_CONSTANTS];
+    inputs.choices.of[MCX_STEP_HASH] = recipe->choices.of[MCX_STEP_HASH];
+    size_t slot =
+        mcx_fingerprint((mcx_bytes){ (const uint8_t *)&inputs, sizeof inputs }) % G_N_ELEMENTS(cache->slots);
+    if (memcmp(&cache->slots[slot].inputs, &inputs, sizeof inputs) != 0) {
+        cache->slots[slot].inputs = inputs;
+        derive_master_key(recipe, &cache->slots[slot].master);
+    }
+    *master = cache->slots[slot].master;
+}
+
+bool mcx_reading_start(mcx_reading *reading, mcx_master_cache *cache)
 {
     const mcx_recipe *recipe = &reading->recipe;
     mcx_kdf_options options = {
@@ -40,9 +57,11 @@ bool mcx_reading_start(mcx_reading *reading)
 
     if (recipe->key->is_master)
         reading->master = (mcx_master_key){ recipe->key->secret, recipe->key->master_salt };
+    else if (cache)
+        recall_master_key(recipe, cache, &reading->master);
     else
         derive_master_key(recipe, &reading->master);
-    /* A log may print a GCM salt with the two zero octets that pad it. */
+    /* The PRF gives the longer salt, and a log may print a GCM salt with the two zero octets that pad it. */
     if (!options.counter_mode && recipe->choices.of[MCX_STEP_SALT] != MCX_SALT_OF_14_OCTETS)
         reading->master.salt.len = 12;
     reading->cipher = (mcx_cipher){ .suite = recipe->layout.suite, .aad = recipe->choices.of[MCX_STEP_AAD] };

@@ -28,8 +28,17 @@ typedef struct {
     mcx_cipher cipher;
 } mcx_reading;
 
-/* Derives the keys of reading->recipe. Clearing wipes them, and is safe after a failure. */
-bool mcx_reading_start(mcx_reading *reading);
+/* The master keys of one search, as most deviations leave them as they are. Starts zeroed; wipe it after. */
+typedef struct {
+    struct {
+        mcx_recipe inputs;
+        mcx_master_key master;
+    } slots[64];
+} mcx_master_cache;
+
+/* Derives the keys of reading->recipe. cache may be NULL. Clearing wipes them, and is safe after a failure.
+ */
+bool mcx_reading_start(mcx_reading *reading, mcx_master_cache *cache);
 void mcx_reading_clear(mcx_reading *reading);
 
 /* For one from g_new. */

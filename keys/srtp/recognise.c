@@ -34,14 +34,15 @@ bool mcx_flow_is_ours(const mcx_flow *flow, const mcx_signalled *signalled)
 bool mcx_tail_repeats(mcx_stream *stream, const mcx_packet *packet)
 {
     size_t len = MIN(packet->octets.len - packet->header_len, MCX_TAIL_LEN);
-    uint8_t tail[MCX_TAIL_LEN] = { 0 };
-    bool repeats = false;
+    uint16_t tail[MCX_TAIL_LEN / 2] = { 0 };
+    unsigned equal = 0; /* a bit for each pair of octets */
 
-    memcpy(tail + MCX_TAIL_LEN - len, packet->octets.data + packet->octets.len - len, len);
-    for (size_t at = MCX_TAIL_LEN - len + len % 2; at + 4 <= MCX_TAIL_LEN && !repeats; at += 2)
-        repeats = memcmp(tail + at, stream->tail + at, 4) == 0;
+    memcpy((uint8_t *)tail + MCX_TAIL_LEN - len, packet->octets.data + packet->octets.len - len, len);
+    for (size_t i = 0; i < G_N_ELEMENTS(tail); i++)
+        equal |= (unsigned)(tail[i] == stream->tail[i]) << i;
     memcpy(stream->tail, tail, sizeof tail);
-    return repeats;
+    equal >>= (MCX_TAIL_LEN - len + 1) / 2;
+    return (equal & equal >> 1) != 0;
 }
 
 static bool has_other_keying(const mcx_streams *streams, const mcx_endpoint *endpoint, uint32_t frame)

@@ -26,6 +26,8 @@ typedef struct {
     mcx_reading reading;
     mcx_trailer trailer;
     uint32_t counter;
+    bool borrowed_rand; /* the recipe's RAND is not yet one of its key's */
+    mcx_master_cache masters;
 } trial;
 
 static uint8_t choice(const trial *t, mcx_step step)
@@ -60,8 +62,8 @@ static void keep_if_standard(const trial *t)
     GPtrArray *kept = t->request->standard;
     const mcx_reading *first = kept && kept->len > 0 ? kept->pdata[0] : NULL;
     bool guessed =
-        recipe->rand && (!g_ptr_array_find(recipe->key->rands, recipe->rand, NULL) ||
-                         (recipe->key->kind == MCX_GMK && recipe->layout.mki_len != MCX_LONG_MKI_LEN));
+        recipe->rand &&
+        (t->borrowed_rand || (recipe->key->kind == MCX_GMK && recipe->layout.mki_len != MCX_LONG_MKI_LEN));
 
     if (!kept || kept->len == KEPT_STANDARD_READINGS || guessed || !recipe->key->has_id ||
         !mcx_choices_are_standard(&recipe->choices) ||
@@ -69,7 +71,7 @@ static void keep_if_standard(const trial *t)
         return;
     mcx_reading *reading = g_new0(mcx_reading, 1);
     reading->recipe = *recipe;
-    if (mcx_reading_start(reading))
+    if (mcx_reading_start(reading, NULL))
         g_ptr_array_add(kept, reading);
     else
         mcx_reading_free(reading);
@@ -80,7 +82,7 @@ static bool try_recipe(trial *t)
     const mcx_packet *packet = t->request->packet;
     uint32_t announced = announced_roc(&t->reading.recipe, packet->ssrc);
     const uint32_t firsts[] = { t->request->roc, announced, 0 };
-    bool opened = false, started = mcx_reading_start(&t->reading);
+    bool opened = false, started = mcx_reading_start(&t->reading, t->borrowed_rand ? NULL : &t->masters);
 
     /* A sender may also start again at ROC 0 with a new key. */
     for (size_t i = 0; started && !opened && i < G_N_ELEMENTS(firsts); i++) {
@@ -243,7 +245,9 @@ static bool try_sighted_rand(trial *t, const mcx_sighting *sighting)
                           message };
 
     recipe->rand = &borrowed;
+    t->borrowed_rand = true;
     bool opened = try_csb_ids(t);
+    t->borrowed_rand = false;
     g_bytes_unref(borrowed.octets);
     recipe->rand =
         opened ? mcx_store_add_rand(t->request->store, recipe->key, message->rand, sighting->frame, message)
@@ -459,6 +463,9 @@ static bool try_all(trial *t)
         [MCX_SEARCH_QUICK] = { { MCX_LIKELY_USERS, 4, true, true, true },
                                { 2, 1, false, false, true },
                                { 0 } },
+        [MCX_SEARCH_SINGLES] = { { MCX_LIKELY_USERS, 16, true, true, true },
+                                 { 2, 1, false, false, true },
+                                 { 0 } },
         [MCX_SEARCH_FULL] = { { MCX_LIKELY_USERS, 16, true, true, true },
                               { 2, 1, false, false, true },
                               { 1, 1, false, false, false } },
@@ -476,7 +483,8 @@ static bool try_all(trial *t)
         (has_habits && try_choices(t, &habits, single)))
         return true;
     return request->effort != MCX_SEARCH_QUICK &&
-           (try_one_more(t, &standard, 0, single) || try_pairs(t, reaches[request->effort].pair) ||
+           (try_one_more(t, &standard, 0, single) ||
+            (request->effort != MCX_SEARCH_SINGLES && try_pairs(t, reaches[request->effort].pair)) ||
             (has_habits && try_one_more(t, &habits, 0, single)));
 }
 
@@ -487,7 +495,9 @@ bool mcx_search(const mcx_search_request *request, mcx_recipe *recipe, uint32_t 
     memset(&t, 0, sizeof t);
     t.request = request;
     t.reading.recipe.is_rtcp = request->packet->is_rtcp;
-    if (!try_all(&t))
+    bool found = try_all(&t);
+    mcx_wipe(&t.masters, sizeof t.masters);
+    if (!found)
         return false;
     *recipe = t.reading.recipe;
     *counter = t.counter;

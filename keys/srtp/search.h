@@ -9,7 +9,8 @@
 
 typedef enum {
     MCX_SEARCH_QUICK,    /* no deviations but the sender's known ones, and the likeliest talkers */
-    MCX_SEARCH_FULL,     /* all deviations */
+    MCX_SEARCH_SINGLES,  /* each deviation alone */
+    MCX_SEARCH_FULL,     /* and in pairs */
     MCX_SEARCH_THOROUGH, /* with more talkers and more ROCs */
 } mcx_search_effort;
 

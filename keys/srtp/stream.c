@@ -6,7 +6,8 @@ enum {
     SEQUENCE_SPACE = 1 << 16,
     CHECKPOINT_DISTANCE = SEQUENCE_SPACE / 8,
     REMEMBERED_USES = 16,
-    THOROUGH_SEARCHES = 8, /* that found nothing, for one stream */
+    PAIRS_ON_FAILURES = 4 | 64 | 4096 | 262144, /* as they are most of what a wrong key costs */
+    THOROUGH_SEARCHES = 8,                      /* that found nothing, for one stream */
 };
 
 typedef struct {
@@ -166,7 +167,7 @@ bool mcx_stream_search_now(mcx_stream *stream, const mcx_origin *origin, const m
     return open_with(use, counter, 1, request->scratch, verdict);
 }
 
-/* In full on failures 1, 2, 4, 8... in a row, and when a new fact arrives. */
+/* On failures 1, 2, 4, 8... in a row, and when a new fact arrives. */
 static bool search_is_due(mcx_stream *stream, const mcx_knowledge *now, bool known_id,
                           mcx_search_effort *effort)
 {
@@ -183,7 +184,10 @@ static bool search_is_due(mcx_stream *stream, const mcx_knowledge *now, bool kno
         /* Scattered damage is failure 1 again and again. */
         bool worn_out = stream->fruitless_searches >= THOROUGH_SEARCHES && !(new_key && same_id);
 
-        *effort = stream->failures > 2 ? MCX_SEARCH_FULL : worn_out ? MCX_SEARCH_QUICK : MCX_SEARCH_THOROUGH;
+        if (stream->failures <= 2)
+            *effort = worn_out ? MCX_SEARCH_QUICK : MCX_SEARCH_THOROUGH;
+        else
+            *effort = stream->failures & PAIRS_ON_FAILURES ? MCX_SEARCH_FULL : MCX_SEARCH_SINGLES;
         return true;
     }
     *effort = MCX_SEARCH_QUICK;

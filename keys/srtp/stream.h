@@ -8,7 +8,8 @@
 #include "keys/srtp/streams.h"
 
 enum {
-    MCX_TAIL_LEN = 28 /* the longest trailer */
+    MCX_TAIL_LEN = 28, /* the longest trailer */
+    MCX_STREAM_SLOTS = 4096,
 };
 
 /* Two endpoints, in both directions. */
@@ -52,7 +53,7 @@ typedef struct {
     mcx_signalled signalled; /* on the first pass, when there were setup_count setups */
     unsigned setup_count;
     void *host_data;
-    uint8_t tail[MCX_TAIL_LEN];
+    uint16_t tail[MCX_TAIL_LEN / 2];
     bool known_id_last, was_protected, sends_roc, is_relaying;
 
     /* The sequence number with a count of its wraps, from 1. It trusts packets that did not verify. */
@@ -64,6 +65,7 @@ typedef struct {
     size_t users_tried;
     mcx_knowledge searched_with;
     GPtrArray *expected;                /* the standard mcx_reading objects of the MKI that fails; or NULL */
+    uint64_t probed_mki;                /* the latest that has all the probes it needs */
     GPtrArray *probes, *closed_control; /* kept for a late key; both NULL until there is one */
     mcx_history *history;
 } mcx_stream;
@@ -73,6 +75,7 @@ struct mcx_streams {
     const mcx_setups *setups;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;
+    mcx_stream *by_ssrc[MCX_STREAM_SLOTS]; /* the latest of each slot, which spares most look-ups */
     GPtrArray *uses, *with_samples;
     struct mcx_records *records;
     struct mcx_relay_entry *recently_closed;

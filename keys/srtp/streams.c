@@ -88,6 +88,18 @@ static mcx_stream_id stream_id_of(const mcx_origin *origin, const mcx_packet *pa
     return (mcx_stream_id){ origin->src, origin->dst, packet->ssrc, packet->is_rtcp };
 }
 
+static mcx_stream *find_stream(mcx_streams *streams, const mcx_origin *origin, const mcx_packet *packet)
+{
+    mcx_stream_id id = stream_id_of(origin, packet);
+    mcx_stream **slot = &streams->by_ssrc[(id.ssrc + id.dst.port) % MCX_STREAM_SLOTS];
+
+    if (*slot && stream_equal(*slot, &id))
+        return *slot;
+    mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
+    *slot = stream ? stream : *slot;
+    return stream;
+}
+
 static bool has_control_name(const mcx_packet *packet)
 {
     return packet->is_rtcp && (mcx_starts_with_control(packet->octets) || mcx_holds_control(packet->octets));
@@ -183,10 +195,12 @@ static mcx_record make_record(mcx_stream *stream, const mcx_datagram *datagram, 
                           .counter = verdict->counter,
                           .clear = verdict->status == MCX_CLEAR };
 
+    uint32_t path = datagram->path_of ? datagram->path_of(datagram->context) : 0;
+
     if (!stream->history)
         stream->history = mcx_history_new();
     mcx_seen seen = mcx_history_note(stream->history, history_index(verdict, position), datagram->payload,
-                                     datagram->origin.time_us, datagram->path, opened);
+                                     datagram->origin.time_us, path, opened);
     record.copy = seen == MCX_SEEN_COPY;
     record.sent_again = seen == MCX_SEEN_AGAIN;
     if (opened && !record.copy)
@@ -365,8 +379,7 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
         return false;
     *verdict = (mcx_verdict){ .packet = packet };
 
-    mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
-    mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
+    mcx_stream *stream = find_stream(streams, &datagram->origin, &packet);
     const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
     if (!datagram->first_pass || record)
         return stream && judge_again(streams, stream, datagram, record, verdict);

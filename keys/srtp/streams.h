@@ -14,7 +14,9 @@ typedef struct {
     mcx_origin origin;
     mcx_bytes payload; /* as captured */
     bool cut;          /* the capture holds only a part of it */
-    uint32_t path;     /* stands for its interface, link and tunnel */
+    /* Stands for its interface, link and tunnel. Asked only about datagrams that may be ours. May be NULL. */
+    uint32_t (*path_of)(const void *context);
+    const void *context;
     bool first_pass;
 } mcx_datagram;
 

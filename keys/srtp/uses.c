@@ -36,7 +36,7 @@ static const mcx_reading *shared_reading(mcx_streams *streams, const mcx_recipe 
         return reading;
     reading = g_new0(mcx_reading, 1);
     reading->recipe = *recipe;
-    if (!mcx_reading_start(reading)) {
+    if (!mcx_reading_start(reading, NULL)) {
         mcx_reading_free(reading);
         return NULL;
     }
