@@ -8,9 +8,9 @@
 enum {
     TABLE_BEFORE = 1 << 0,
     TABLE_AFTER = 1 << 1,
-    /* SAKKE is a thousand times slower than the rest, so only these two values ask for it. */
     KMS_BEFORE = 0xf0,
     KMS_AFTER = 0xf4,
+    KMS_SHARE = 32,
     MAX_MESSAGES = 8,
 };
 
@@ -69,6 +69,16 @@ static void parse_as_parameters(mcx_bytes plaintext)
         check_inside(plaintext, group);
 }
 
+/* SAKKE is a thousand times slower than the rest, so few of the changes to a seed may keep it. */
+static bool may_use_kms(const uint8_t *data, size_t size)
+{
+    size_t sum = 0;
+
+    for (size_t i = 0; i < size; i++)
+        sum += data[i];
+    return sum % KMS_SHARE == 0;
+}
+
 static void load_keys(mcx_store *store, bool table, bool kms)
 {
     if (table)
@@ -94,7 +104,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     mcx_take_u8(&input, &mode);
     mcx_carrier carrier = (mode >> 2) % (MCX_CARRIER_MCDATA + 1);
-    load_keys(store, mode & TABLE_BEFORE, mode == KMS_BEFORE);
+    load_keys(store, mode & TABLE_BEFORE, mode == KMS_BEFORE && may_use_kms(data, size));
     while (input.len > 0 && count < MAX_MESSAGES) {
         if (!mcx_take_counted(&input, 2, &coded))
             mcx_take(&input, input.len, &coded);
@@ -107,7 +117,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         count++;
         g_bytes_unref(octets);
     }
-    load_keys(store, mode & TABLE_AFTER, mode == KMS_AFTER);
+    load_keys(store, mode & TABLE_AFTER, mode == KMS_AFTER && may_use_kms(data, size));
     mcx_deliveries_match_again(deliveries);
     mcx_waiting_run(mcx_store_waiting(store));
     for (uint32_t i = 0; i < count; i++)

@@ -41,7 +41,8 @@ def cut_signalling(seeds, name, lab, messages, parts, payloads):
     seeds["mikey"] += [TABLE_BEFORE + counted(coded) for coded in codings]
     seeds["mikey"] += [mode + b"".join(map(counted, i_messages[:4])) for mode in (NO_KEYS, TABLE_AFTER)]
     if name == "group-call":  # the only one whose KMS documents the target has
-        seeds["mikey"] += [mode + counted(i_messages[1]) for mode in (KMS_BEFORE, KMS_AFTER)]
+        for seed in (mode + counted(i_messages[1]) for mode in (KMS_BEFORE, KMS_AFTER)):
+            seeds["mikey"].append(seed + bytes([-sum(seed) % 256]))  # see may_use_kms
     seeds["monp"] += [frame.packet[28:] for frame in lab.frames
                       if frame.packet[9] == 17 and int.from_bytes(frame.packet[22:24], "big") == MONP_PORT]
 
