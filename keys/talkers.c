@@ -6,7 +6,7 @@
 
 struct mcx_talkers {
     GHashTable *by_salt; /* to mcx_talker */
-    size_t indexed;
+    size_t indexed[MCX_SALT_FORM_COUNT];
 };
 
 uint32_t mcx_user_salt(mcx_bytes gmk, const char *uri, mcx_salt_form form)
@@ -59,34 +59,36 @@ static void add(mcx_talkers *talkers, mcx_bytes gmk, const char *uri, mcx_salt_f
         known->uri = NULL;
 }
 
-static void add_all_forms(mcx_talkers *talkers, mcx_bytes gmk, const char *uri)
+static void catch_up(mcx_talkers *talkers, mcx_bytes gmk, const mcx_users *users, mcx_salt_form form,
+                     size_t count)
 {
-    for (int form = 0; form < MCX_SALT_FORM_COUNT; form++)
-        add(talkers, gmk, uri, (mcx_salt_form)form);
+    for (; talkers->indexed[form] < count; talkers->indexed[form]++)
+        add(talkers, gmk, mcx_users_at(users, talkers->indexed[form]), form);
 }
 
-static void catch_up(mcx_talkers *talkers, mcx_bytes gmk, const mcx_users *users)
+static void add_likely(mcx_talkers *talkers, mcx_bytes gmk, const mcx_users *users, mcx_salt_form form,
+                       const void *wanted)
 {
-    for (; talkers->indexed < mcx_users_count(users); talkers->indexed++) {
-        const char *uri = mcx_users_at(users, talkers->indexed);
-
-        if (talkers->indexed < MCX_SMALL_LAB)
-            add_all_forms(talkers, gmk, uri);
-        else
-            add(talkers, gmk, uri, MCX_SALT_STANDARD);
-    }
+    for (size_t rank = 0; mcx_users_likely(users, rank) && !g_hash_table_contains(talkers->by_salt, wanted);
+         rank++)
+        add(talkers, gmk, mcx_users_likely(users, rank), form);
 }
 
 mcx_talker mcx_talkers_find(mcx_talkers *talkers, mcx_bytes gmk, const mcx_users *users, uint32_t salt)
 {
-    void *wanted = GUINT_TO_POINTER(salt);
-    bool small = mcx_users_count(users) <= MCX_SMALL_LAB;
+    const void *wanted = GUINT_TO_POINTER(salt);
+    size_t count = mcx_users_count(users);
 
-    for (size_t rank = 0;
-         !small && mcx_users_likely(users, rank) && !g_hash_table_contains(talkers->by_salt, wanted); rank++)
-        add_all_forms(talkers, gmk, mcx_users_likely(users, rank));
-    if (small || !g_hash_table_contains(talkers->by_salt, wanted))
-        catch_up(talkers, gmk, users);
+    if (count > MCX_SMALL_LAB)
+        add_likely(talkers, gmk, users, MCX_SALT_STANDARD, wanted);
+    if (count <= MCX_SMALL_LAB || !g_hash_table_contains(talkers->by_salt, wanted))
+        catch_up(talkers, gmk, users, MCX_SALT_STANDARD, count);
+    for (int form = MCX_SALT_STANDARD + 1;
+         form < MCX_SALT_FORM_COUNT && !g_hash_table_contains(talkers->by_salt, wanted); form++) {
+        catch_up(talkers, gmk, users, form, MIN(count, MCX_SMALL_LAB));
+        if (count > MCX_SMALL_LAB)
+            add_likely(talkers, gmk, users, form, wanted);
+    }
 
     const mcx_talker *found = g_hash_table_lookup(talkers->by_salt, wanted);
     return found ? *found : (mcx_talker){ NULL, MCX_SALT_STANDARD };

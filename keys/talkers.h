@@ -6,8 +6,8 @@
 #include "keys/users.h"
 
 enum {
-    /* Up to here each user is indexed at once and in every form. Beyond, likely users go first, so that a
-     * capture with many groups and many users does not cost their product. */
+    /* Up to here each user is indexed at once, and tried in every form. Beyond, likely users go first, so
+     * that a capture with many groups and many users does not cost their product. */
     MCX_SMALL_LAB = 256
 };
 

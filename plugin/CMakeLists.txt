@@ -9,3 +9,5 @@ target_link_libraries(mcx PRIVATE mcx_track mcx_audio mcx_keys PkgConfig::WIRESH
 set_target_properties(mcx PROPERTIES
     PREFIX ""
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugins/${WIRESHARK_RELEASE}/epan)
+target_compile_options(mcx PRIVATE ${MCX_WHOLE_PROGRAM})
+target_compile_options(mcx_track PRIVATE ${MCX_WHOLE_PROGRAM})

@@ -7,6 +7,7 @@
 typedef struct {
     unsigned sdp_count;
     conversation_t *udp, *rtp;
+    ws_rtp_packet_info *rtp_info;
 } kept_conversations;
 
 static kept_conversations *kept_in(void **host_data)
@@ -45,8 +46,10 @@ ws_rtp_packet_info *mcx_rtp_conversation_info(const packet_info *pinfo, void **h
         return NULL;
 
     kept_conversations *kept = kept_in(host_data);
-    if (!is_current(kept->rtp))
-        kept->rtp = find_conversation(pinfo->num, &pinfo->net_dst, &pinfo->net_src, CONVERSATION_UDP,
-                                      pinfo->destport, pinfo->srcport, NO_ADDR_B);
-    return kept->rtp ? conversation_get_proto_data(kept->rtp, proto_rtp) : NULL;
+    if (kept->rtp_info && is_current(kept->rtp))
+        return kept->rtp_info;
+    kept->rtp = find_conversation(pinfo->num, &pinfo->net_dst, &pinfo->net_src, CONVERSATION_UDP,
+                                  pinfo->destport, pinfo->srcport, NO_ADDR_B);
+    kept->rtp_info = kept->rtp ? conversation_get_proto_data(kept->rtp, proto_rtp) : NULL;
+    return kept->rtp_info;
 }

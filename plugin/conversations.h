@@ -11,7 +11,7 @@
 /* The one that UDP will use, made if there is none. For the hook, where pinfo has no ports yet. */
 conversation_t *mcx_udp_conversation(const packet_info *pinfo, const mcx_origin *origin, void **host_data);
 
-/* What RTP will copy into its record of this frame. NULL if it has that record already, has no conversation
+/* What RTP would copy into its record of this frame. NULL if it has that record already, has no conversation
  * yet, or keeps the type private in this release. */
 ws_rtp_packet_info *mcx_rtp_conversation_info(const packet_info *pinfo, void **host_data, int proto_rtp);
 

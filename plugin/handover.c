@@ -47,7 +47,7 @@ static ws_rtp_packet_info *rtp_record(tvbuff_t *tvb, packet_info *pinfo)
 {
     ws_rtp_packet_info *record = find_rtp_record(pinfo);
 
-    if (record || tvb_captured_length(tvb) < MCX_RTP_HEADER_LEN)
+    if (record)
         return record;
     uint8_t *header = tvb_memdup(pinfo->pool, tvb, 0, MCX_RTP_HEADER_LEN);
     header[0] = 0x80;
@@ -72,58 +72,46 @@ static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
     return types;
 }
 
-static void call_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_rtp_options *options)
+/* The value nearest to a known one that has these low bits. */
+static uint64_t extend(uint64_t known, uint64_t low, unsigned bits)
 {
-    if (options->uncounted)
-        call_rtp_quietly(tvb, pinfo, tree, true);
-    else
-        call_dissector(rtp_handle, tvb, pinfo, tree);
+    uint64_t range = UINT64_C(1) << bits, ahead = (low - known) % range;
+
+    return ahead <= range / 2 ? known + ahead : known + ahead - range;
 }
 
-static void describe_payload(ws_rtp_packet_info *info, const mcx_rtp_options *options)
+/* Makes the record as RTP would, from its data of the conversation, which saves it a search and a call. */
+static ws_rtp_packet_info *copy_rtp_record(tvbuff_t *tvb, packet_info *pinfo, ws_rtp_packet_info *model)
 {
-    /* The trailer is shown already, and is not in the buffer. */
-    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
-                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
+    mcx_bytes header = mcx_tvb_bytes(tvb);
 
-    info->srtp_info = options->encrypted ? &ciphertext : NULL;
-    if (options->format)
-        info->rtp_dyn_payload = payload_types_for(options->format);
-}
-
-/* RTP copies its record of a new frame from the conversation, which spares it the sight of the bare header.
- */
-static void call_rtp_through_conversation(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                                          const mcx_rtp_options *options, ws_rtp_packet_info *model)
-{
-    struct srtp_info *announced = model->srtp_info;
-    rtp_dyn_payload_t *types = model->rtp_dyn_payload;
-
-    describe_payload(model, options);
-    TRY
-    {
-        call_rtp(tvb, pinfo, tree, options);
-    }
-    FINALLY
-    {
-        model->srtp_info = announced;
-        model->rtp_dyn_payload = types;
-    }
-    ENDTRY;
+    model->extended_seqno = (uint32_t)extend(model->extended_seqno, mcx_uint(mcx_slice(header, 2, 2)), 16);
+    model->extended_timestamp = extend(model->extended_timestamp, mcx_uint(mcx_slice(header, 4, 4)), 32);
+    ws_rtp_packet_info *record = wmem_memdup(wmem_file_scope(), model, sizeof *model);
+    p_add_proto_data(wmem_file_scope(), pinfo, proto_rtp, 0, record);
+    return record;
 }
 
 void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options)
 {
+    /* The trailer is shown already, and is not in tvb. */
+    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
+                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
     ws_rtp_packet_info *model = mcx_rtp_conversation_info(pinfo, options.host_data, proto_rtp);
+    bool has_header = tvb_captured_length(tvb) >= MCX_RTP_HEADER_LEN;
+    ws_rtp_packet_info *record = !has_header ? NULL
+                                 : model     ? copy_rtp_record(tvb, pinfo, model)
+                                             : rtp_record(tvb, pinfo);
 
-    if (model) {
-        call_rtp_through_conversation(tvb, pinfo, tree, &options, model);
-        return;
+    if (record) {
+        record->srtp_info = options.encrypted ? &ciphertext : NULL;
+        if (options.format)
+            record->rtp_dyn_payload = payload_types_for(options.format);
     }
-    ws_rtp_packet_info *record = rtp_record(tvb, pinfo);
-    if (record)
-        describe_payload(record, &options);
-    call_rtp(tvb, pinfo, tree, &options);
+    if (options.uncounted)
+        call_rtp_quietly(tvb, pinfo, tree, true);
+    else
+        call_dissector(rtp_handle, tvb, pinfo, tree);
 }
 
 void mcx_hand_over_rtcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)

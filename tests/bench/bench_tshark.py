@@ -2,7 +2,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import argparse
 import os
-import statistics
 import subprocess
 import sys
 from typing import NamedTuple
@@ -36,18 +35,12 @@ def plugin(folder, keys="keys.txt"):
     return [BUILD / "mcx-tshark", *stock(folder)[1:], *(["-o", f"mcx.key_file:{folder / keys}"] if keys else [])]
 
 
-def side_by_side(commands):
-    """All at once on one core, so that whatever else slows the machine slows them alike."""
-    core = {max(os.sched_getaffinity(0))}
-    running = [subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-                                preexec_fn=lambda: os.sched_setaffinity(0, core)) for command in commands]
-    costs = []
-    for process in running:
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"{process.args} failed")
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024))
-    return costs
+def cost_of(command):
+    process = subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{command} failed")
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
 def matching(command, display_filter, packets=20_000):
@@ -67,8 +60,9 @@ class Report:
         self.rounds, self.missed = rounds, 0
 
     def measure(self, *commands):
-        """For each command, its costs in each round."""
-        return list(zip(*(side_by_side(commands) for _ in range(self.rounds))))
+        """The commands take turns. Each one's best round counts, as all else on the machine only adds time."""
+        rounds = [[cost_of(command) for command in commands] for _ in range(self.rounds)]
+        return [min(costs) for costs in zip(*rounds)]
 
     def row(self, title, value, target, detail):
         self.missed += value > target
@@ -76,8 +70,7 @@ class Report:
               flush=True)
 
     def time_ratio(self, title, ours, peer, target):
-        ratio = statistics.median(a.seconds / b.seconds for a, b in zip(ours, peer))
-        self.row(title, ratio, target, f"{ours[0].seconds:.1f} s against {peer[0].seconds:.1f} s")
+        self.row(title, ours.seconds / peer.seconds, target, f"{ours.seconds:.2f} s against {peer.seconds:.2f} s")
 
 
 def protected_traffic(report, packets):
@@ -88,8 +81,8 @@ def protected_traffic(report, packets):
     peer, right, wrong, none = report.measure(stock(clear), plugin(protected), plugin(protected, "wrong.txt"),
                                               plugin(protected, None))
     report.time_ratio("Protected, with keys: time", right, peer, 1.25)
-    report.row("Protected, with keys: extra bytes a packet", (right[0].memory - peer[0].memory) / packets, 64,
-               f"{right[0].memory >> 20} MiB against {peer[0].memory >> 20} MiB")
+    report.row("Protected, with keys: extra bytes a packet", (right.memory - peer.memory) / packets, 64,
+               f"{right.memory >> 20} MiB against {peer.memory >> 20} MiB")
     report.time_ratio("Protected, wrong keys: time", wrong, peer, 1.5)
     report.time_ratio("Protected, no keys: time", none, peer, 1.5)
 
@@ -120,7 +113,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     parser.add_argument("--packets", type=int, default=1_000_000)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     listed = subprocess.run(["tshark", "-G", "plugins"], env=ENVIRONMENT, capture_output=True).stdout
     require(b"mcx.so" not in listed, "stock tshark has no mcx installed")
