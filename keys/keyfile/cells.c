@@ -20,9 +20,7 @@ enum {
 
 static bool is_one_of(uint8_t c, const char *set)
 {
-    while (*set && (uint8_t)*set != c)
-        set++;
-    return *set != '\0';
+    return c != '\0' && strchr(set, c);
 }
 
 static bool starts_with(mcx_bytes text, const char *set)
