@@ -50,6 +50,11 @@ GBytes *mcx_secret_bytes_take(void *octets, size_t len)
     return g_bytes_new_with_free_func(octets, len, wipe_and_free, owned);
 }
 
+GBytes *mcx_secret_bytes_copy(mcx_bytes octets)
+{
+    return mcx_secret_bytes_take(g_memdup2(octets.data, octets.len), octets.len);
+}
+
 /* key is NULL for a plain hash. */
 static void digest(int algorithm, const mcx_bytes *key, const mcx_bytes *parts, size_t count, uint8_t *out)
 {

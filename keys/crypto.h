@@ -33,6 +33,7 @@ void mcx_wipe(void *memory, size_t len);
 
 /* As g_bytes_new_take, but the octets are wiped when the last reference goes. */
 GBytes *mcx_secret_bytes_take(void *octets, size_t len);
+GBytes *mcx_secret_bytes_copy(mcx_bytes octets);
 
 /* Both work on the concatenation of at most 15 parts. out has room for the digest of the algorithm,
  * a GCRY_MD_ value. */

@@ -107,11 +107,6 @@ void mcx_keyring_set_frame(mcx_keyring *keyring, uint32_t frame)
     keyring->frame = frame;
 }
 
-static GBytes *copy(mcx_bytes octets)
-{
-    return mcx_secret_bytes_take(g_memdup2(octets.data, octets.len), octets.len);
-}
-
 mcx_bytes mcx_kms_name(mcx_bytes uri)
 {
     if (uri.len > 0 && uri.data[uri.len - 1] == '\0')
@@ -141,7 +136,7 @@ static mcx_kms *claim_kms(mcx_keyring *keyring, const char *uri)
         kms->certificates = g_ptr_array_new_with_free_func(certificate_free);
         kms->master_secrets = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
         kms->periods = g_array_new(FALSE, FALSE, sizeof(mcx_key_periods));
-        g_hash_table_insert(keyring->kms_by_uri, copy(mcx_bytes_of_text(uri)), kms);
+        g_hash_table_insert(keyring->kms_by_uri, mcx_secret_bytes_copy(mcx_bytes_of_text(uri)), kms);
     }
     return kms;
 }
@@ -218,7 +213,8 @@ bool mcx_keyring_add_certificate(mcx_keyring *keyring, const mcx_kms_certificate
         return false;
     if (kms->certificates->len == 0)
         kms->frame = keyring->frame;
-    mcx_certificate kept = { certificate->periods, copy(certificate->public_key), copy(certificate->kpak) };
+    mcx_certificate kept = { certificate->periods, mcx_secret_bytes_copy(certificate->public_key),
+                             mcx_secret_bytes_copy(certificate->kpak) };
     g_ptr_array_add(kms->certificates, g_memdup2(&kept, sizeof kept));
     mcx_keyring_add_periods(keyring, kms, certificate->periods);
     announce_name(keyring, kms->uri);
@@ -238,7 +234,7 @@ bool mcx_keyring_add_master_secret(mcx_keyring *keyring, const char *kms_uri, mc
         return false;
     mcx_keyring_add_periods(keyring, kms, periods);
     if (!known) {
-        g_ptr_array_add(kms->master_secrets, copy(secret));
+        g_ptr_array_add(kms->master_secrets, mcx_secret_bytes_copy(secret));
         announce_name(keyring, kms->uri);
     }
     return true;
@@ -272,7 +268,7 @@ bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set)
                             .has_period = key_set->has_period && key_set->identifier.len == 0,
                             .uid = key_set->uid,
                             .period = key_set->period,
-                            .rsk = copy(key_set->rsk),
+                            .rsk = mcx_secret_bytes_copy(key_set->rsk),
                             .frame = keyring->frame };
     g_ptr_array_add(keyring->sets, set);
     list_by_uid(keyring, set);

@@ -31,4 +31,15 @@ gboolean mcx_endpoint_equal(gconstpointer a, gconstpointer b);
 /* A quick hash for tables and for spotting repeats. It is not cryptographic. */
 uint64_t mcx_fingerprint(mcx_bytes octets);
 
+/* Defines name_hash and name_equal, for a GHashTable whose keys are size octets without padding. */
+#define MCX_DEFINE_MEMORY_KEY(name, size) \
+    static guint name##_hash(gconstpointer key) \
+    { \
+        return (guint)mcx_fingerprint((mcx_bytes){ key, size }); \
+    } \
+    static gboolean name##_equal(gconstpointer a, gconstpointer b) \
+    { \
+        return memcmp(a, b, size) == 0; \
+    }
+
 #endif

@@ -1,6 +1,7 @@
 /* Shows what the call tracker knows of a frame: its call, its talk burst, links, times and findings.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/calls.h"
+#include "plugin/fields.h"
 
 #include <epan/tap.h>
 
@@ -67,27 +68,22 @@ typedef struct {
     tvbuff_t *tvb;
 } branch;
 
-static proto_item *generated(proto_item *item)
-{
-    proto_item_set_generated(item);
-    return item;
-}
-
 /* Calls, bursts and frames count from 1, so 0 is left out. */
 static proto_item *add_number(branch to, field name, uint32_t number)
 {
-    return number != 0 ? generated(proto_tree_add_uint(to.tree, fields[name], to.tvb, 0, 0, number)) : NULL;
+    return number != 0 ? mcx_generated(proto_tree_add_uint(to.tree, fields[name], to.tvb, 0, 0, number))
+                       : NULL;
 }
 
 static void add_text(branch to, field name, const char *text)
 {
     if (text)
-        generated(proto_tree_add_string(to.tree, fields[name], to.tvb, 0, 0, text));
+        mcx_generated(proto_tree_add_string(to.tree, fields[name], to.tvb, 0, 0, text));
 }
 
 static void add_flag(branch to, field name, bool flag)
 {
-    generated(proto_tree_add_boolean(to.tree, fields[name], to.tvb, 0, 0, flag));
+    mcx_generated(proto_tree_add_boolean(to.tree, fields[name], to.tvb, 0, 0, flag));
 }
 
 static void add_duration(branch to, field name, int64_t duration_us)
@@ -96,7 +92,7 @@ static void add_duration(branch to, field name, int64_t duration_us)
                           (int)(duration_us % G_USEC_PER_SEC) * 1000 };
 
     if (duration_us != MCX_NO_TIME)
-        generated(proto_tree_add_time(to.tree, fields[name], to.tvb, 0, 0, &duration));
+        mcx_generated(proto_tree_add_time(to.tree, fields[name], to.tvb, 0, 0, &duration));
 }
 
 static void add_call(branch to, const mcx_call *call)
@@ -219,6 +215,6 @@ void mcx_calls_show_sip(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, con
         proto_item *item = proto_tree_add_item(tree, proto_mcx, tvb, 0, 0, ENC_NA);
 
         proto_item_append_text(item, ", call %u", call->number);
-        show_signal(pinfo, branch_of(tvb, generated(item)), call);
+        show_signal(pinfo, branch_of(tvb, mcx_generated(item)), call);
     }
 }

@@ -94,14 +94,19 @@ static void raise_reported(void *context, mcx_finding finding, const char *text)
     raise_text(sink->pinfo, sink->item, finding, text);
 }
 
+static bool text_is_tapped(void)
+{
+    /* Wireshark registers this tap only when it opens its first capture. */
+    if (!expert_tap)
+        expert_tap = find_tap_id("expert");
+    return have_tap_listener(finding_tap) || have_tap_listener(expert_tap);
+}
+
 const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item)
 {
     raising_sink *sink = wmem_new(pinfo->pool, raising_sink);
 
-    *sink = (raising_sink){ { raise_reported, sink,
-                              !item && !have_tap_listener(finding_tap) && !have_tap_listener(expert_tap) },
-                            pinfo,
-                            item };
+    *sink = (raising_sink){ { raise_reported, sink, !item && !text_is_tapped() }, pinfo, item };
     return &sink->sink;
 }
 
@@ -129,5 +134,4 @@ void mcx_register_findings(void)
     expert_register_field_array(expert_register_protocol(proto_mcx), expert_info, G_N_ELEMENTS(expert_info));
     finding_tap = register_tap(MCX_TAP_FINDING);
     body_tap = register_tap(MCX_TAP_BODY);
-    expert_tap = find_tap_id("expert");
 }

@@ -14,11 +14,20 @@ typedef struct {
     GBytes *content;
 } document;
 
+/* A KMS-SECRET row, to hold against the certificates once they are read. */
+typedef struct {
+    const char *name; /* of its file; in the store */
+    unsigned line;
+    const mcx_kms *kms;
+    GBytes *secret;
+} secret_row;
+
 struct mcx_loader {
     mcx_store *store;
     void (*complain)(void *context, const char *text);
     void *context;
     GPtrArray *documents;
+    GArray *secrets;
     const char *name;    /* of what is being read */
     GPtrArray *problems; /* of it, held back while a later attempt may do better */
 };
@@ -36,9 +45,12 @@ mcx_loader *mcx_loader_new(mcx_store *store, void (*complain)(void *context, con
 {
     mcx_loader *loader = g_new(mcx_loader, 1);
 
-    *loader = (mcx_loader){ store,   complain,
-                            context, g_ptr_array_new_with_free_func(document_free),
-                            NULL,    g_ptr_array_new_with_free_func(g_free) };
+    *loader = (mcx_loader){ .store = store,
+                            .complain = complain,
+                            .context = context,
+                            .documents = g_ptr_array_new_with_free_func(document_free),
+                            .secrets = g_array_new(FALSE, FALSE, sizeof(secret_row)),
+                            .problems = g_ptr_array_new_with_free_func(g_free) };
     return loader;
 }
 
@@ -102,6 +114,20 @@ static void add_transport_key(void *context, const mcx_transport_key *key)
         refuse(loader, 0, "more than 4096 transport keys");
 }
 
+static void add_master_secret(mcx_loader *loader, const mcx_key_row *row)
+{
+    mcx_keyring *keyring = mcx_store_keyring(loader->store);
+
+    if (!mcx_keyring_add_master_secret(keyring, row->uri, row->master_secret, row->periods)) {
+        refuse(loader, row->line, "more than 8 master secrets for one KMS");
+        return;
+    }
+    secret_row kept = { mcx_store_text(loader->store, mcx_bytes_of_text(loader->name)), row->line,
+                        mcx_keyring_kms(keyring, mcx_bytes_of_text(row->uri)),
+                        mcx_secret_bytes_copy(row->master_secret) };
+    g_array_append_val(loader->secrets, kept);
+}
+
 static void add_row(void *context, const mcx_key_row *row)
 {
     mcx_loader *loader = context;
@@ -113,9 +139,7 @@ static void add_row(void *context, const mcx_key_row *row)
         add_transport_key(loader, &transport_key);
         mcx_wipe(&transport_key, sizeof transport_key);
     } else if (row->type == MCX_ROW_KMS_SECRET) {
-        if (!mcx_keyring_add_master_secret(mcx_store_keyring(loader->store), row->uri, row->master_secret,
-                                           row->periods))
-            refuse(loader, row->line, "more than 8 master secrets for one KMS");
+        add_master_secret(loader, row);
     } else if (row->type != MCX_ROW_USER && !add_key(loader, row)) {
         refuse(loader, row->line,
                "over a limit: 16 keys for one ID, 64 RANDs for one key, or 1,000,000 keys");
@@ -148,8 +172,7 @@ void mcx_loader_add_row(mcx_loader *loader, const char *const cells[MCX_KEY_ROW_
 
 void mcx_loader_add_document(mcx_loader *loader, const char *name, mcx_bytes content)
 {
-    document waiting = { g_strdup(name),
-                         mcx_secret_bytes_take(g_memdup2(content.data, content.len), content.len) };
+    document waiting = { g_strdup(name), mcx_secret_bytes_copy(content) };
 
     g_ptr_array_add(loader->documents, g_memdup2(&waiting, sizeof waiting));
 }
@@ -270,6 +293,39 @@ static void read_documents(mcx_loader *loader, bool last)
     g_free(g_ptr_array_free(waiting, FALSE));
 }
 
+static bool contradicts_certificates(const secret_row *row)
+{
+    bool compared = false;
+
+    for (guint i = 0; i < row->kms->certificates->len; i++) {
+        mcx_bytes public_key =
+            mcx_bytes_of(((const mcx_certificate *)row->kms->certificates->pdata[i])->public_key);
+
+        if (mcx_sakke_secret_matches(mcx_bytes_of(row->secret), public_key))
+            return false;
+        compared = compared || public_key.len > 0;
+    }
+    return compared;
+}
+
+static void check_master_secrets(mcx_loader *loader)
+{
+    for (guint i = 0; i < loader->secrets->len; i++) {
+        const secret_row *row = &g_array_index(loader->secrets, secret_row, i);
+
+        loader->name = row->name;
+        if (i < MCX_MAX_PROBLEMS && contradicts_certificates(row))
+            note_problem(
+                loader,
+                &(mcx_problem){
+                    .line = row->line,
+                    .loaded = true,
+                    .cause = "the master secret does not give the PubEncKey of that KMS's certificate" });
+        g_bytes_unref(row->secret);
+    }
+    flush_problems(loader);
+}
+
 void mcx_loader_finish(mcx_loader *loader)
 {
     const GPtrArray *transport_keys = mcx_keyring_transport_keys(mcx_store_keyring(loader->store));
@@ -281,6 +337,8 @@ void mcx_loader_finish(mcx_loader *loader)
         read_documents(loader, false);
     } while (transport_keys->len > before);
     read_documents(loader, true);
+    check_master_secrets(loader);
+    g_array_unref(loader->secrets);
     g_ptr_array_unref(loader->documents);
     g_ptr_array_unref(loader->problems);
     g_free(loader);

@@ -164,7 +164,7 @@ static void check_sakke(const check *c, mcx_keyring *keyring)
         char *needed = mcx_needed_key_set(keyring, c->message);
 
         mcx_expect(c->sink, sakke->outcome != MCX_FAILED, MCX_MIKEY_BAD_ENCAPSULATION,
-                   "The final check fails with %s", needed);
+                   "The final check fails with %s, as loaded or derived from a KMS-SECRET row", needed);
         mcx_expect(c->sink, sakke->outcome == MCX_FAILED, MCX_MIKEY_CLOSED, "This %s needs %s",
                    mcx_purpose_name(c->kind), needed);
         g_free(needed);

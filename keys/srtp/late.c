@@ -95,18 +95,6 @@ void mcx_stream_catch_up(void *data)
     hand_on_control(stream);
 }
 
-bool mcx_stream_open_late(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
-                          mcx_verdict *verdict)
-{
-    mcx_search_request request = { .effort = MCX_SEARCH_THOROUGH, .scratch = stream->owner->plaintext };
-
-    if (mcx_stream_open_earlier(stream, origin->frame, request.scratch, verdict))
-        return true;
-    /* A stream of one packet has left no probe. */
-    return guess->known && stream->packets == 1 && !stream->probes &&
-           mcx_stream_search_now(stream, origin, guess, &request, verdict);
-}
-
 static void keep_in(GPtrArray *samples, mcx_streams *streams, const mcx_origin *origin,
                     const mcx_packet *packet, const mcx_mki_guess *guess)
 {
@@ -125,10 +113,11 @@ void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_pac
     bool is_control = packet->is_rtcp && packet->type == MCX_RTCP_APP;
     unsigned with_mki = 0;
 
-    if (!guess->found || streams->sample_octets > MAX_SAMPLE_OCTETS)
+    /* Traffic that may not be ours must not use up the room. */
+    if (streams->sample_octets > MAX_SAMPLE_OCTETS / (stream->flow->recognised_frame ? 1 : 2))
         return;
-    uint64_t mki = mcx_uint(guess->trailer.mki);
-    if (stream->probes && mki == stream->probed_mki && !is_control)
+    uint64_t mki = guess->found ? mcx_uint(guess->trailer.mki) : 0;
+    if (stream->has_probed_mki && mki == stream->probed_mki && !is_control)
         return;
     if (!stream->probes) {
         stream->probes = g_ptr_array_new_with_free_func(g_free);
@@ -137,13 +126,13 @@ void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_pac
     }
     for (guint i = 0; i < stream->probes->len; i++)
         with_mki += ((const sample *)stream->probes->pdata[i])->searched_with.mki == mki;
-    if (with_mki >= PROBES_PER_KEY)
-        stream->probed_mki = mki;
-    if (with_mki < PROBES_PER_KEY && stream->probes->len < PROBES_PER_STREAM) {
+    stream->has_probed_mki = with_mki >= PROBES_PER_KEY || stream->probes->len >= PROBES_PER_STREAM;
+    stream->probed_mki = mki;
+    if (!stream->has_probed_mki) {
         keep_in(stream->probes, streams, origin, packet, guess);
         /* A control message may hold a key that later packets need, so it cannot wait for the end of the
          * pass. */
-        if (is_control && with_mki == 0)
+        if (is_control && guess->found && with_mki == 0)
             mcx_wait_for(mcx_store_waiting(streams->store), guess->key_id, mcx_stream_catch_up, stream);
     }
     if (is_control)

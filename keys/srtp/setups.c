@@ -15,15 +15,7 @@ struct mcx_setups {
     unsigned count;
 };
 
-static guint offer_hash(gconstpointer key)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ key, sizeof(offer) });
-}
-
-static gboolean offer_equal(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, sizeof(offer)) == 0;
-}
+MCX_DEFINE_MEMORY_KEY(offer, sizeof(offer))
 
 mcx_setups *mcx_setups_new(void)
 {

@@ -64,8 +64,9 @@ typedef struct {
     uint32_t failures, fruitless_searches;
     size_t users_tried;
     mcx_knowledge searched_with;
-    GPtrArray *expected;                /* the standard mcx_reading objects of the MKI that fails; or NULL */
-    uint64_t probed_mki;                /* the latest that has all the probes it needs */
+    GPtrArray *expected; /* the standard mcx_reading objects of the MKI that fails; or NULL */
+    uint64_t probed_mki;
+    bool has_probed_mki;                /* that MKI has all the probes it needs */
     GPtrArray *probes, *closed_control; /* kept for a late key; both NULL until there is one */
     mcx_history *history;
 } mcx_stream;
@@ -109,10 +110,6 @@ mcx_knowledge mcx_knowledge_of(const mcx_streams *streams, const mcx_mki_guess *
 const mcx_use *mcx_stream_fitting_use(const mcx_stream *stream, const mcx_packet *packet);
 
 /* Late keys, in late.c. */
-
-/* For a packet that stayed closed on the first pass. */
-bool mcx_stream_open_late(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
-                          mcx_verdict *verdict);
 
 /* Keeps a closed packet for a later key: a few of each MKI, and all that may be control messages. */
 void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_packet *packet,

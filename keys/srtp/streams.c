@@ -19,25 +19,9 @@ struct mcx_relay_entry {
     const mcx_stream *stream;
 };
 
-static guint stream_hash(gconstpointer id)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ id, sizeof(mcx_stream_id) });
-}
+MCX_DEFINE_MEMORY_KEY(stream, sizeof(mcx_stream_id))
 
-static gboolean stream_equal(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, sizeof(mcx_stream_id)) == 0;
-}
-
-static guint flow_hash(gconstpointer ends)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ ends, 2 * sizeof(mcx_endpoint) });
-}
-
-static gboolean flow_equal(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, 2 * sizeof(mcx_endpoint)) == 0;
-}
+MCX_DEFINE_MEMORY_KEY(flow, 2 * sizeof(mcx_endpoint))
 
 mcx_streams *mcx_streams_new(mcx_store *store, const mcx_setups *setups, mcx_late_control_fn late_control)
 {
@@ -249,8 +233,12 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
     } else {
         finish_clear(verdict);
     }
-    /* A packet that a late key may yet claim is recorded too. */
-    return *ours || (protected && guess->found && (packet->is_rtcp || stream->flow->shape_run >= 2));
+    /* A packet that a late key may yet claim is recorded too, or at least kept if it starts its stream. */
+    if (*ours || (protected && guess->found && (packet->is_rtcp || stream->flow->shape_run >= 2)))
+        return true;
+    if (protected && stream->packets == 1 && !mcx_payload_looks_plain(packet))
+        mcx_stream_keep(stream, origin, packet, guess);
+    return false;
 }
 
 /* Returns whether the flow is ours so far. */
@@ -295,12 +283,12 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     record.claimed = ours;
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
+    if (ours && (!was_ours || !stream->flow->recognised_frame))
+        stream->flow->recognised_frame = origin->frame;
     if (closed && !record.copy && !record.sent_again)
         mcx_stream_keep(stream, origin, packet, &guess);
     if (closed && verdict->key && !record.copy)
         ((mcx_key *)verdict->key)->failures++;
-    if (ours && (!was_ours || !stream->flow->recognised_frame))
-        stream->flow->recognised_frame = origin->frame;
     stream->was_protected =
         stream->was_protected || verdict->status == MCX_OPENED || (ours && closed && guess.found);
     return ours;
@@ -334,10 +322,10 @@ static bool judge_closed_again(mcx_stream *stream, const mcx_origin *origin, con
     bool claimed = record && record->claimed;
     mcx_mki_guess guess;
 
-    if (!claimed && !stream->flow->recognised_frame && stream->packets > 1)
+    if (!claimed && !stream->flow->recognised_frame)
         return false;
     mcx_guess_mki(streams->store, &verdict->packet, &guess);
-    if (mcx_stream_open_late(stream, origin, &guess, verdict))
+    if (mcx_stream_open_earlier(stream, origin->frame, streams->plaintext, verdict))
         finish_opened(streams, stream, verdict);
     else if (claimed && record->clear && (verdict->packet.is_rtcp || !has_mki_of_flow(stream, &guess)))
         finish_clear(verdict);

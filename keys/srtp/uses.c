@@ -2,15 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/srtp/stream.h"
 
-static guint recipe_hash(gconstpointer recipe)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ recipe, sizeof(mcx_recipe) });
-}
-
-static gboolean recipe_equal(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, sizeof(mcx_recipe)) == 0;
-}
+MCX_DEFINE_MEMORY_KEY(recipe, sizeof(mcx_recipe))
 
 void mcx_uses_start(mcx_streams *streams)
 {

@@ -7,15 +7,7 @@ typedef struct {
     uint64_t table, owner, value;
 } index_key;
 
-static guint hash_key(gconstpointer key)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ key, sizeof(index_key) });
-}
-
-static gboolean keys_equal(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, sizeof(index_key)) == 0;
-}
+MCX_DEFINE_MEMORY_KEY(key, sizeof(index_key))
 
 static void free_call(gpointer data)
 {
@@ -51,7 +43,7 @@ mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints)
         .owned = g_ptr_array_new_with_free_func(g_free),
         .texts = g_string_chunk_new(1024),
         .routes = mcx_routes_new(),
-        .index = g_hash_table_new_full(hash_key, keys_equal, g_free, NULL),
+        .index = g_hash_table_new_full(key_hash, key_equal, g_free, NULL),
         .messages = g_hash_table_new(NULL, NULL),
         .signals = g_hash_table_new(NULL, NULL),
         .charges_by_frame = g_hash_table_new(NULL, NULL),

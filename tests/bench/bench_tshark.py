@@ -1,4 +1,4 @@
-"""Time and memory of the plugin, as ratios to stock tshark in the same run. docs/performance.md has the method."""
+"""Time and memory of the plugin, as ratios to stock tshark; see docs/performance.md."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import argparse
 import os
@@ -32,7 +32,8 @@ def stock(folder):
 
 
 def plugin(folder, keys="keys.txt"):
-    return [BUILD / "mcx-tshark", *stock(folder)[1:], *(["-o", f"mcx.key_file:{folder / keys}"] if keys else [])]
+    key_option = ["-o", f"mcx.key_file:{folder / keys}"] if keys else []
+    return [BUILD / "mcx-tshark", *stock(folder)[1:], *key_option]
 
 
 def cost_of(command):
@@ -60,24 +61,26 @@ class Report:
         self.rounds, self.missed = rounds, 0
 
     def measure(self, *commands):
-        """The commands take turns. Each one's best round counts, as all else on the machine only adds time."""
+        """The commands take turns. The best round counts, as all else on the machine only adds time."""
         rounds = [[cost_of(command) for command in commands] for _ in range(self.rounds)]
         return [min(costs) for costs in zip(*rounds)]
 
     def row(self, title, value, target, detail):
         self.missed += value > target
-        print(f"{title:44} {value:7.2f}  at most {target:<5} {'met' if value <= target else 'MISSED':6}  {detail}",
-              flush=True)
+        verdict = "met" if value <= target else "MISSED"
+        print(f"{title:44} {value:7.2f}  at most {target:<5} {verdict:6}  {detail}", flush=True)
 
     def time_ratio(self, title, ours, peer, target):
-        self.row(title, ours.seconds / peer.seconds, target, f"{ours.seconds:.2f} s against {peer.seconds:.2f} s")
+        detail = f"{ours.seconds:.2f} s against {peer.seconds:.2f} s"
+        self.row(title, ours.seconds / peer.seconds, target, detail)
 
 
 def protected_traffic(report, packets):
     clear, protected = made(workloads.talkers, packets, False), made(workloads.talkers, packets)
     require(matching(stock(clear), "amr.wb.cmr") > 15_000, "stock tshark dissects the clear capture")
     require(matching(plugin(protected), "mcx.talker && amr.wb.cmr") > 15_000, "the plugin decrypts")
-    require(matching(plugin(protected, "wrong.txt"), "mcx.finding.srtp.auth_failed") > 15_000, "wrong keys fail")
+    require(matching(plugin(protected, "wrong.txt"), "mcx.finding.srtp.auth_failed") > 15_000,
+            "wrong keys fail")
     peer, right, wrong, none = report.measure(stock(clear), plugin(protected), plugin(protected, "wrong.txt"),
                                               plugin(protected, None))
     report.time_ratio("Protected, with keys: time", right, peer, 1.25)

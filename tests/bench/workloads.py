@@ -3,10 +3,10 @@
 import itertools
 from random import Random
 
-from mcxgen import Endpoint, Frame, Lab, Purpose, Sender, Style, capture, group_call, ip, media, sdp
+from mcxgen import Endpoint, Frame, Lab, Purpose, Sender, Style, capture, group_call, ip, media, network, sdp
 from mcxgen.sdp import Media
 
-TALKERS_PER_GROUP = 10
+TALKERS_PER_GROUP, CALLS_PER_SERVER = 10, 200
 
 
 def spare_keys(count):
@@ -22,7 +22,7 @@ def save(folder, lab, more_frames=(), more_keys=""):
 
 
 def speech(lab, streams, packets):
-    """Every stream sends a packet each 20 ms. A stream is its source, its two ends, and its sender or None."""
+    """Every stream sends a packet each 20 ms. A stream is its source, its ends, and its sender or None."""
     payloads = [media.amr_payload([media.noise_frame(lab.random)]) for _ in range(997)]
     for number, (source, ends, sender) in zip(range(packets), itertools.cycle(streams)):
         packet, roc = source.next(payloads[number % len(payloads)])
@@ -101,13 +101,18 @@ def users(folder, count):
 
 def calls(folder, count):
     """Whole calls one after another, each with a group and two users of its own."""
-    lab = Lab(encapsulate=False)
+    labs, start = [], network.START
     for number in range(count):
+        if number % CALLS_PER_SERVER == 0:
+            labs.append(Lab(number, encapsulate=False, site=4 * len(labs), start=start))
+        lab = labs[-1]
         caller, member = lab.users(f"a{number}", f"b{number}")
         call = group_call(lab, lab.group(f"group{number}"), caller, member)
         call.burst(caller, 3)
         call.hang_up()
-    save(folder, lab)
+        start = int(lab.now) + 1
+    save(folder, labs[0], (frame for lab in labs[1:] for frame in lab.frames),
+         "".join(lab.key_table() for lab in labs[1:]))
 
 
 def i_messages(folder, count):

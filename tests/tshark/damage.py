@@ -2,30 +2,27 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import os
 import shutil
-import struct
 from contextlib import ExitStack
 from dataclasses import replace
 from random import Random
+from functools import cache
 from unittest import mock
 
 from harness import SAMPLES, run
-from mcxgen import Frame, Key, Lab, Sender, capture, media, mikey, mime, monp, network, samples, xmlsec
+from mcxgen import Key, Lab, Sender, capture, media, mikey, mime, monp, network, samples, xmlsec
 from mcxgen.speech import Speech
 
 ROUNDS = int(os.environ.get("MCX_DAMAGE_ROUNDS", 1))
-_FILE_HEADER, _RECORD_HEADER, _LINK_HEADER, _UP_TO_UDP_PAYLOAD = 24, 16, 14, 42
+_UP_TO_UDP_PAYLOAD = 42
 _SHORT = 200  # octets: media and control, but no SIP
 _AWKWARD = [b"\0", b"\xff\xff", b"\0\0\0\0", b"\x7f", b"\x80", b"\xc3", b"%s%n", b"<", b"</a>", b"&x;",
             b"]]>", b'"', b"\r\n", b"<a>" * 70, b"A" * 300]
 
 
+@cache
 def sample_frames(name):
-    octets, frames, at = (SAMPLES / name / "capture.pcap").read_bytes(), [], _FILE_HEADER
-    while at < len(octets):
-        seconds, microseconds, size, _ = struct.unpack_from("<IIII", octets, at)
-        at += _RECORD_HEADER + size
-        frames.append(Frame(seconds * 10**6 + microseconds, octets[at - size + _LINK_HEADER:at]))
-    return frames
+    """Made anew, with the truth about each frame. The keys are those of the stored samples."""
+    return samples.make(name).frames
 
 
 def _thinned(frames):

@@ -51,7 +51,7 @@ def test_reports_and_exports(damaged, maker, tmp_path):
 def test_bit_errors_show_no_plaintext_but_the_true_one(damaged):
     capture, keys = damaged(damage.bit_errors)
     true = {frame.protected.plaintext.hex() for name in samples.SAMPLES
-            for frame in samples.make(name).frames if frame.protected}
+            for frame in damage.sample_frames(name) if frame.protected}
     shown = {text.replace(":", "") for text in column(capture, "mcx.plaintext", "-2", keys=keys)}
     assert len(shown) > 100
     assert shown - true == set()

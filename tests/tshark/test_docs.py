@@ -4,8 +4,8 @@ import re
 
 import pytest
 from harness import BUILD, ROOT, run
+from scenes import SEVERITY
 
-FINDINGS = re.findall(r'^MCX_FINDING\(\w+, "([\w.]+)"', (ROOT / "keys/findings.def").read_text(), re.MULTILINE)
 PAGES = [ROOT / "README.md", ROOT / "test-captures/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -17,13 +17,13 @@ def test_generated_page_is_current(name):
 
 def test_every_finding_is_in_the_reference():
     reference = (ROOT / "docs/findings.md").read_text()
-    assert [finding for finding in FINDINGS if f"| `{finding}` |" not in reference] == []
+    assert [finding for finding in SEVERITY if f"| `{finding}` |" not in reference] == []
 
 
 def test_every_finding_is_named_by_a_test():
     sources = [*(ROOT / "tests/tshark").glob("*.py"), ROOT / "test-captures/mcxgen/srtp.py"]
     text = "".join(source.read_text() for source in sources)
-    assert [finding for finding in FINDINGS if f'"{finding}"' not in text] == []
+    assert [finding for finding in SEVERITY if f'"{finding}"' not in text] == []
 
 
 def test_documented_fields_and_preferences_exist():

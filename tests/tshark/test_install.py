@@ -72,8 +72,8 @@ def test_profile_colours_and_buttons(tmp_path):
     assert rules == {"Key delivery", "Floor granted", "Control", "Media", "SIP"}
     assert done.stderr == ""
 
-    buttons = re.findall(r'^"TRUE","[^"]+","([^"]+)"', (ROOT / "packaging/profile/dfilter_buttons").read_text(),
-                         re.MULTILINE)
+    rows = (ROOT / "packaging/profile/dfilter_buttons").read_text()
+    buttons = re.findall(r'^"TRUE","[^"]+","([^"]+)"', rows, re.MULTILINE)
     assert buttons
     for button in buttons:
         assert succeeds(*command, "-Y", button, env=environment).stdout, button

@@ -147,6 +147,14 @@ def test_master_secret_with_its_periods(scene, folder):
     assert scene.run(keys=folder(keys_txt=row)) == (True, "")
 
 
+def test_master_secret_of_another_kms(scene, folder):
+    row = scene.lab.new_kms(scene.lab.kms.uri).row()
+    opened, said = scene.run(keys=folder(keys_txt=row, init_xml=scene.certificate))
+    assert not opened
+    assert "line 1: warning: the master secret does not give the PubEncKey" in said
+    assert row.split()[2] not in said
+
+
 @pytest.mark.parametrize("derived", [True, False])
 @pytest.mark.parametrize("rfc5649", [True, False])
 def test_wrapped_keys(scene, folder, derived, rfc5649):

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 from dataclasses import replace
 
-from mcxgen import MbmsCall, Options, Parameters, PreEstablished, Purpose, group_call, private_call
+from mcxgen import MbmsCall, Options, Parameters, PreEstablished, Purpose, Style, group_call, private_call
 from scenes import Stage, bare_call, rows
 
 stage = Stage()
@@ -163,6 +163,20 @@ def test_a_late_key_opens_earlier_packets_in_a_second_pass(make_lab, case):
         assert seen.values(early, "mcx.key_frame") == [upload.number] * 2 + [notification.number] * 2
         assert len(seen.values(early, "rtp.seq")) == 2
         assert case != "with-sdp" or seen.values(early, "amr.wb.toc.ft") == ["2"] * 2
+    else:
+        assert seen.values(early, "mcx.plaintext") == []
+
+
+@stage.scene(one_packet=(1, Style()), counter_mode=(3, Style(cipher="cm", roc_rate=0)),
+             tag_last=(3, Style(order="tag-last")))
+def test_a_late_key_opens_packets_that_were_not_recognised(make_lab, case):
+    lab, (count, style) = make_lab(), case
+    alice, group = lab.party("alice"), lab.group()
+    early = bare_call(lab, group, alice).talk(alice, count, style)
+    lab.deliver(group, alice)
+    seen = yield lab.kms_documents()
+    if seen.two_pass:
+        seen.assert_opened(early)
     else:
         assert seen.values(early, "mcx.plaintext") == []
 

@@ -63,8 +63,8 @@ def test_multicast_inside_mb2_u(make_lab, ipv6):
 def test_fragmented_media(make_lab):
     lab = make_lab()
     alice, _, call = signed_in_call(lab)
-    lab.net.mtu = 200
-    frames = call.talk(alice, 20, frames_per_packet=10)
+    lab.net.mtu = 68
+    frames = call.talk(alice, 3)
     seen = yield
     seen.assert_opened(frames)
     seen.assert_clean(lab.frames)
@@ -217,8 +217,18 @@ def test_the_other_packing_is_read_or_names_the_preference(tmp_path):
             or "amr.encoding.version" in details)
 
 
+def exports_dependencies(folder):
+    lab = Lab()
+    lab.net.mtu = 68
+    lab.net.udp(lab.ports("10.0.0.1").audio, lab.ports("10.0.0.2").audio, bytes(60))
+    tshark(lab.save(folder).capture, "-2", "-Y", "udp", "-w", folder / "slice.pcapng")
+    return len(column(folder / "slice.pcapng", "frame.number")) == 2
+
+
 @pytest.mark.parametrize("transport", ["udp", "tcp", "fragments"])
 def test_an_exported_slice_still_opens(transport, tmp_path):
+    if not exports_dependencies(tmp_path / "probe"):
+        pytest.skip("this tshark exports no frame that another depends on, not even an IP fragment")
     lab = Lab(sip=TRANSPORTS[transport].get("sip", "udp"))
     lab.net.mtu = TRANSPORTS[transport].get("mtu")
     alice, bob, call = signed_in_call(lab)

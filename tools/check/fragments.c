@@ -27,15 +27,7 @@ struct mcx_fragments {
     uint32_t expired;
 };
 
-static guint hash_name(gconstpointer name)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ name, sizeof(datagram_name) });
-}
-
-static gboolean same_name(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, sizeof(datagram_name)) == 0;
-}
+MCX_DEFINE_MEMORY_KEY(name, sizeof(datagram_name))
 
 static void free_datagram(gpointer member)
 {
@@ -47,7 +39,7 @@ mcx_fragments *mcx_fragments_new(void)
 {
     mcx_fragments *fragments = g_new0(mcx_fragments, 1);
 
-    fragments->waiting = g_hash_table_new_full(hash_name, same_name, free_datagram, NULL);
+    fragments->waiting = g_hash_table_new_full(name_hash, name_equal, free_datagram, NULL);
     return fragments;
 }
 

@@ -33,15 +33,7 @@ struct mcx_rewriter {
     unsigned blanked;
 };
 
-static guint hash_flow(gconstpointer ends)
-{
-    return (guint)mcx_fingerprint((mcx_bytes){ ends, 2 * sizeof(mcx_endpoint) });
-}
-
-static gboolean same_flow(gconstpointer a, gconstpointer b)
-{
-    return memcmp(a, b, 2 * sizeof(mcx_endpoint)) == 0;
-}
+MCX_DEFINE_MEMORY_KEY(flow, 2 * sizeof(mcx_endpoint))
 
 mcx_rewriter *mcx_rewriter_new(FILE *out, mcx_sdp_editor *editor)
 {
@@ -52,7 +44,7 @@ mcx_rewriter *mcx_rewriter_new(FILE *out, mcx_sdp_editor *editor)
                             .fragments = mcx_fragments_new(),
                             .link_types = g_array_new(FALSE, FALSE, sizeof(uint16_t)),
                             .secret_frames = g_hash_table_new(NULL, NULL),
-                            .secret_flows = g_hash_table_new_full(hash_flow, same_flow, g_free, NULL) };
+                            .secret_flows = g_hash_table_new_full(flow_hash, flow_equal, g_free, NULL) };
     return self;
 }
 
