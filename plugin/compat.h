@@ -20,6 +20,7 @@
 typedef media_content_info_t ws_media_info;
 typedef struct _rtp_packet_info ws_rtp_packet_info;
 
+typedef bool ws_wmem_bool;
 typedef codec_context_t ws_codec;
 #define WS_CODEC_STATE(codec) ((codec)->priv)
 #define WS_CODEC_START_PARAMETER ws_codec *codec G_GNUC_UNUSED
@@ -51,6 +52,7 @@ static inline void ws_add_rtp_format(rtp_dyn_payload_t *formats, unsigned type, 
 typedef http_message_info_t ws_media_info;
 typedef struct _rtp_conversation_info ws_rtp_packet_info;
 
+typedef gboolean ws_wmem_bool;
 typedef void ws_codec;
 #define WS_CODEC_STATE(codec) (codec)
 #define WS_CODEC_START_PARAMETER void

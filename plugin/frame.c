@@ -63,8 +63,8 @@ typedef struct {
     GDestroyNotify destroy;
 } owned;
 
-static ws_bool free_owned(wmem_allocator_t *pool G_GNUC_UNUSED, wmem_cb_event_t event G_GNUC_UNUSED,
-                          void *data)
+static ws_wmem_bool free_owned(wmem_allocator_t *pool G_GNUC_UNUSED, wmem_cb_event_t event G_GNUC_UNUSED,
+                               void *data)
 {
     const owned *entry = data;
 

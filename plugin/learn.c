@@ -59,8 +59,10 @@ bool mcx_part_is_kms_response(const mcx_mime_part *part)
 
 static bool xml_is_ours(const mcx_mime_part *part)
 {
-    static const char *const signs[] = { "urn:3gpp:ns:mc", "GKTP",  ";key-id=",
-                                         "%3Bkey-id",      "mikey", "xmlenc11#aes" };
+    static const char *const signs[] = { "urn:3gpp:ns:mc", ":GKTP", "<GKTP", ";key-id=", "%3Bkey-id",
+                                         "xmlenc11#aes",
+                                         /* An I_MESSAGE in SDP in a URI */
+                                         "mikey%20ARo", "mikey+ARo", "mikey ARo" };
 
     /* Plain XML is of every kind, and XML Encryption is not ours alone. */
     if (mcx_text_is(part->type, "application/xml") || mcx_text_is(part->type, "text/xml"))

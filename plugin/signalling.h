@@ -22,7 +22,8 @@ void mcx_learn_off_network_sdp(const mcx_origin *origin, mcx_bytes text, bool is
 /* One stream of a Map Group To Bearer message. m_line counts from 1 in the SDP that announced the bearer. */
 void mcx_learn_bearer_stream(const mcx_origin *origin, unsigned m_line, const mcx_endpoint *stream);
 
-/* Shows the key ID at offset with its purpose, and links to the frame that delivered key, which may be NULL. */
+/* Shows the key ID at offset with its purpose, and links to the frame that delivered key, which may be NULL.
+ */
 void mcx_show_key_use(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, int offset, uint32_t key_id,
                       const mcx_key *key);
 

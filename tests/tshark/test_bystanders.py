@@ -87,7 +87,9 @@ def other_traffic(lab):
                                      b"\0\1" + question)))
     presence = bodies.xml_part("pidf",
                                f'<presence xmlns="urn:ietf:params:xml:ns:pidf" entity="{client.uri}"/>')
-    for parts in ([presence], [bodies.resource_list(None, client.uri), mime.Part("text/plain", b"Hello")],
+    namesake = bodies.resource_list(None, "sip:mikey@GKTP.example.org")
+    for parts in ([presence], [namesake],
+                  [bodies.resource_list(None, client.uri), mime.Part("text/plain", b"Hello")],
                   [bodies.xml_part("xcap-diff", '<xcap-diff xmlns="urn:ietf:params:xml:ns:xcap-diff"/>')],
                   [bodies.xml_part("pidf", "<presence><cut")], [mime.Part("application/sdp", b"not sdp")]):
         lab.message(client, server, *parts)
