@@ -113,7 +113,8 @@ static void add_mki(proto_tree *tree, tvbuff_t *tvb, const mcx_verdict *verdict)
 {
     mcx_bytes mki = verdict->trailer.mki;
     int offset = (int)mcx_offset_in(verdict->packet.octets, mki);
-    bool guk_id_first = verdict->has_guk_id && mcx_uint(mcx_slice(mki, 0, 4)) != verdict->key_id;
+    bool guk_id_first =
+        verdict->has_guk_id && mki.len > 0 && mcx_uint(mki) >> 8 * (mki.len - 4) != verdict->key_id;
     int key_id_at = guk_id_first ? 4 : 0, guk_id_at = 4 - key_id_at;
 
     if (mki.len > 0)

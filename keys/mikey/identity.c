@@ -253,7 +253,9 @@ void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, mcx_verification
     if (message->signature_type != SIGNATURE_ECCSI)
         return;
     list_candidates(&list, keyring, message, &message->initiator);
-    for (size_t i = 0; list.kms && i < 2 * list.count && result->outcome != MCX_PASSED; i++) {
+    if (!list.kms)
+        return;
+    for (size_t i = 0; i < 2 * list.count && result->outcome != MCX_PASSED; i++) {
         mcx_bytes octets = message->signed_part;
 
         result->identifier = list.all[i / 2].identifier;
