@@ -12,8 +12,8 @@ GBytes *mcx_hex_decode(mcx_bytes text)
     bool valid = true;
 
     while (valid && mcx_take_u8(&text, &c)) {
-        if (g_ascii_isxdigit(c)) {
-            out[digits / 2] = (uint8_t)(out[digits / 2] << 4 | g_ascii_xdigit_value((char)c));
+        if (g_ascii_isxdigit(c)) { /* a letter has bit 6 set, and counts from 1 */
+            out[digits / 2] = (uint8_t)(out[digits / 2] << 4 | ((c & 0x0f) + (c >> 6) * 9));
             digits++;
         } else {
             valid = g_ascii_isspace(c);

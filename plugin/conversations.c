@@ -4,10 +4,13 @@
 
 #include "plugin/capture.h"
 
+#include "keys/prefetch.h"
+
 typedef struct {
     unsigned sdp_count;
     conversation_t *udp, *rtp;
     ws_rtp_packet_info *rtp_info;
+    void *tracker_memo;
 } kept_conversations;
 
 static kept_conversations *kept_in(void **host_data)
@@ -17,8 +20,14 @@ static kept_conversations *kept_in(void **host_data)
 
     kept_conversations *kept = *host_data;
     if (kept->sdp_count != mcx_open_capture->sdp_count)
-        *kept = (kept_conversations){ .sdp_count = mcx_open_capture->sdp_count };
+        *kept = (kept_conversations){ .sdp_count = mcx_open_capture->sdp_count,
+                                      .tracker_memo = kept->tracker_memo };
     return kept;
+}
+
+void **mcx_tracker_memo(void **host_data)
+{
+    return host_data ? &kept_in(host_data)->tracker_memo : NULL;
 }
 
 /* A later conversation between the same ends is chained behind the earlier. */
@@ -31,6 +40,10 @@ conversation_t *mcx_udp_conversation(const packet_info *pinfo, const mcx_origin 
 {
     kept_conversations unkept = { 0 }, *kept = host_data ? kept_in(host_data) : &unkept;
 
+    /* UDP's own work comes first, and gives these time to arrive. */
+    mcx_prefetch(kept->tracker_memo, 192);
+    mcx_prefetch(kept->rtp, sizeof *kept->rtp);
+    mcx_prefetch(kept->rtp_info, sizeof *kept->rtp_info);
     if (!is_current(kept->udp))
         kept->udp = find_conversation(pinfo->num, &pinfo->dst, &pinfo->src, CONVERSATION_UDP,
                                       origin->dst.port, origin->src.port, 0);

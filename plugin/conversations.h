@@ -15,4 +15,7 @@ conversation_t *mcx_udp_conversation(const packet_info *pinfo, const mcx_origin 
  * yet, or keeps the type private in this release. */
 ws_rtp_packet_info *mcx_rtp_conversation_info(const packet_info *pinfo, void **host_data, int proto_rtp);
 
+/* The memo of mcx_media_event, which is kept with them. */
+void **mcx_tracker_memo(void **host_data);
+
 #endif

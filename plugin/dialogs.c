@@ -1,5 +1,5 @@
-/* A post-dissector that takes the headers from the record that SIP leaves on each packet. It asks for no
- * fields, so Wireshark builds no tree for its sake.
+/* Takes the headers from the record that SIP leaves on each packet: after UDP for a datagram of SIP, and else
+ * in a post-dissector. That asks for no fields, so Wireshark builds no tree for its sake.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/dialogs.h"
 
@@ -12,6 +12,7 @@
 #include "keys/text.h"
 
 #include <epan/dissectors/packet-sip.h>
+#include <epan/exceptions.h>
 
 typedef struct {
     const sip_info_value_t *headers;
@@ -19,6 +20,7 @@ typedef struct {
 } message_with_body;
 
 static dissector_handle_t after_frame_handle; /* until it is registered */
+static bool in_sip_datagram;
 static int proto_dialogs, proto_sip, proto_icmp, proto_icmpv6;
 
 static const char *printable(packet_info *pinfo, mcx_bytes text)
@@ -149,8 +151,33 @@ void mcx_install_dialog_hook(void)
     after_frame_handle = create_dissector_handle(after_frame, proto_dialogs);
 }
 
+bool mcx_looks_like_sip(mcx_bytes datagram)
+{
+    return datagram.len > 3 && g_ascii_isupper(datagram.data[0]) && g_ascii_isupper(datagram.data[1]) &&
+           g_ascii_isupper(datagram.data[2]);
+}
+
+int mcx_dissect_following_dialogs(dissector_t udp, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                                  void *data)
+{
+    volatile int len = 0;
+
+    in_sip_datagram = true;
+    TRY
+    {
+        len = udp(tvb, pinfo, tree, data);
+    }
+    FINALLY
+    {
+        after_frame(tvb, pinfo, tree, NULL);
+        in_sip_datagram = false;
+    }
+    ENDTRY;
+    return len;
+}
+
 void mcx_follow_dialogs(void)
 {
-    if (after_frame_handle)
+    if (after_frame_handle && !in_sip_datagram)
         register_postdissector(g_steal_pointer(&after_frame_handle));
 }

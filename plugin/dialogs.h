@@ -8,7 +8,15 @@
 void mcx_register_dialogs(void);
 void mcx_install_dialog_hook(void);
 
-/* Called for each Mission Critical body. A post-dissector slows every frame, so there is none before that. */
+/* Whether a UDP payload starts like a SIP method or status line. */
+bool mcx_looks_like_sip(mcx_bytes datagram);
+
+/* Calls udp on such a datagram, and then tells the tracker of its messages. */
+int mcx_dissect_following_dialogs(dissector_t udp, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                                  void *data);
+
+/* Called for each Mission Critical body. A post-dissector slows every frame, so there is none until a body
+ * comes by another way than that, such as TCP. */
 void mcx_follow_dialogs(void);
 
 /* The SIP message whose body is being dissected, with its headers; without them if no SIP message is.

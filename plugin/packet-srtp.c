@@ -4,6 +4,7 @@
 
 #include "plugin/calls.h"
 #include "plugin/capture.h"
+#include "plugin/conversations.h"
 #include "plugin/handover.h"
 #include "plugin/packet-control.h"
 #include "plugin/protection.h"
@@ -103,7 +104,7 @@ static void learn(const mcx_origin *origin, const mcx_verdict *verdict)
     else if (!is_keep_alive(verdict))
         mcx_calls_add_media(&(mcx_media_event){ *origin, verdict->packet.ssrc, protection_of(verdict),
                                                 verdict->has_key_id, verdict->key_id, verdict->relayed,
-                                                talker_of(verdict) });
+                                                talker_of(verdict), mcx_tracker_memo(verdict->host_data) });
 }
 
 static void depend_on_signalling(packet_info *pinfo, const mcx_verdict *verdict)
@@ -210,7 +211,8 @@ static void show_rtp(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_t
                       : verdict->status == MCX_CUT ? tvb
                                                    : tvb_new_subset_length(tvb, 0, (int)body_len),
                       pinfo, tree, options);
-    if (talker_of(verdict))
+    /* The marker starts a talk spurt. */
+    if (talker_of(verdict) && verdict->packet.octets.data[1] & 0x80)
         col_append_lstr(pinfo->cinfo, COL_INFO, ", from ", talker_of(verdict), COL_ADD_LSTR_TERMINATOR);
 }
 

@@ -12,12 +12,6 @@ static bool find_spaced_key(mcx_bytes text, size_t *offset)
     return mcx_find(text, mcx_bytes_of_text(SPACED), offset);
 }
 
-bool mcx_is_sip_with_spaced_key(mcx_bytes datagram)
-{
-    return datagram.len > 3 && g_ascii_isupper(datagram.data[0]) && g_ascii_isupper(datagram.data[1]) &&
-           g_ascii_isupper(datagram.data[2]) && find_spaced_key(datagram, NULL);
-}
-
 tvbuff_t *mcx_find_sdp_with_spaced_key(packet_info *pinfo)
 {
     const char *body_start = "\r\n\r\nv=0";

@@ -6,8 +6,6 @@
 
 #include "plugin/mcx.h"
 
-bool mcx_is_sip_with_spaced_key(mcx_bytes datagram);
-
 /* Such SDP in any of the frame's data, or NULL. */
 tvbuff_t *mcx_find_sdp_with_spaced_key(packet_info *pinfo);
 

@@ -10,7 +10,6 @@
 #include "plugin/packet-mcx.h"
 #include "plugin/packet-monp.h"
 #include "plugin/packet-srtp.h"
-#include "plugin/spaced_key.h"
 
 #include <epan/exceptions.h>
 #include <epan/ipproto.h>
@@ -23,6 +22,7 @@ enum {
 
 typedef enum {
     NOT_OURS,
+    SIP,   /* left to Wireshark, and followed */
     MEDIA, /* RTP or RTCP */
     MONP,
     TUNNEL, /* MB2-U: an IP packet of ours, with no header before it (TS 29.468 7.2) */
@@ -36,7 +36,9 @@ typedef struct {
 
 static dissector_table_t inner_table;
 static dissector_handle_t ip_handle;
-static wmem_tree_t *claiming_tree; /* a conversation's list of dissectors, with ours for all frames */
+/* A conversation's list of dissectors, with ours for all frames. For RTP it adds no layer: nearly all frames
+ * are RTP, which has its own, and each layer slows a frame. */
+static wmem_tree_t *claiming_tree, *claiming_tree_for_rtp;
 static int proto_udp;
 
 /* UDP passes no data to the dissector of a conversation. */
@@ -139,8 +141,8 @@ static claim_kind classify(tvbuff_t *tvb, const packet_info *pinfo, claim *candi
     if ((origin->src.port == MCX_MONP_PORT || origin->dst.port == MCX_MONP_PORT) &&
         mcx_monp_claims(datagram->payload, origin->src.port, origin->dst.port))
         return MONP;
-    if (mcx_is_sip_with_spaced_key(datagram->payload))
-        mcx_follow_dialogs();
+    if (mcx_looks_like_sip(datagram->payload))
+        return SIP;
     note_as_outer(pinfo, datagram);
     return is_our_tunnel(pinfo, datagram) ? TUNNEL : NOT_OURS;
 }
@@ -151,6 +153,7 @@ static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, 
 
     if (!claimed)
         return 0;
+    pinfo->current_proto = "MCX";
     if (claimed->kind == MEDIA)
         mcx_dissect_srtp(tvb, pinfo, tree, &claimed->datagram, &claimed->verdict);
     else if (claimed->kind == MONP)
@@ -179,7 +182,8 @@ static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
     /* A heuristic that won before the key was known would go first. */
     if (PINFO_FD_VISITED(pinfo))
         p_remove_proto_data(wmem_file_scope(), pinfo, proto_udp, pinfo->curr_layer_num);
-    conversation->dissector_tree = claiming_tree;
+    conversation->dissector_tree =
+        claimed->kind == MEDIA && !claimed->verdict.packet.is_rtcp ? claiming_tree_for_rtp : claiming_tree;
     current_claim = claimed;
     TRY
     {
@@ -201,6 +205,8 @@ static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
     if (pinfo->flags.in_error_pkt || !mcx_open_capture || !mcx_is_enabled())
         return call_udp(tvb, pinfo, tree, data);
     candidate.kind = classify(tvb, pinfo, &candidate);
+    if (candidate.kind == SIP)
+        return mcx_dissect_following_dialogs(call_udp, tvb, pinfo, tree, data);
     return candidate.kind == NOT_OURS ? call_udp(tvb, pinfo, tree, data)
                                       : call_udp_claiming(tvb, pinfo, tree, data, &candidate);
 }
@@ -211,6 +217,9 @@ void mcx_register_udp_hook(void)
         register_dissector_table("mcx.udp", "UDP behind the MCX hook", proto_mcx, FT_UINT8, BASE_DEC);
     claiming_tree = wmem_tree_new(wmem_epan_scope());
     wmem_tree_insert32(claiming_tree, 0, create_dissector_handle(dissect_claimed, proto_mcx));
+    claiming_tree_for_rtp = wmem_tree_new(wmem_epan_scope());
+    wmem_tree_insert32(claiming_tree_for_rtp, 0,
+                       register_dissector_with_description("mcx.srtp", "MCX SRTP", dissect_claimed, -1));
 }
 
 void mcx_install_udp_hook(void)

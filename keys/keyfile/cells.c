@@ -8,7 +8,6 @@
 
 #define BLANKS " \t"
 #define DELIMITERS ",;|"
-#define HEX_DIGITS "0123456789abcdefABCDEF"
 #define DIGITS "0123456789"
 /* What starts a formula in a spreadsheet or a comment here, and the apostrophe that prevents it. */
 #define FORMULA_STARTS "=+-@#'"
@@ -35,6 +34,18 @@ static mcx_bytes take_run(mcx_bytes *reader, const char *set)
     while (starts_with(*reader, set))
         mcx_take(reader, 1, NULL);
     return mcx_slice(start, 0, start.len - reader->len);
+}
+
+/* Keys are most of a table, and this is much quicker than take_run. type is a GAsciiType. */
+static mcx_bytes take_class(mcx_bytes *reader, unsigned type)
+{
+    mcx_bytes run = MCX_NO_BYTES;
+    size_t len = 0;
+
+    while (len < reader->len && g_ascii_table[reader->data[len]] & type)
+        len++;
+    mcx_take(reader, len, &run);
+    return run;
 }
 
 static mcx_bytes take_up_to(mcx_bytes *reader, const char *set)
@@ -139,6 +150,8 @@ static bool take_option_name(mcx_bytes *reader, mcx_bytes *name)
 {
     mcx_bytes rest = *reader;
 
+    if (!mcx_find(rest, mcx_bytes_of_text("="), NULL))
+        return false;
     *name = take_run(&rest, G_CSET_a_2_z G_CSET_A_2_Z DIGITS "_-");
     take_run(&rest, " ");
     if (name->len == 0 || !g_ascii_isalpha(name->data[0]) || !mcx_take_prefix(&rest, "="))
@@ -170,7 +183,7 @@ static char *take_unquoted(mcx_bytes *reader, const char *ends, bool *unclosed)
 
         if (c == '"' && last == '=')
             mcx_free_wiped(take_quoted(reader, unclosed));
-        else
+        else if (take_class(reader, G_ASCII_ALNUM).len == 0)
             mcx_take(reader, 1, NULL);
         after_blank = is_one_of(c, BLANKS);
         last = after_blank ? last : c;
@@ -190,21 +203,22 @@ typedef struct {
     char separator; /* a delimiter, a tab, a space for any white space, or 0 before the type is read */
 } splitter;
 
+/* The line is valid UTF-8, so each character has one octet that does not continue another. */
 static unsigned column_of(splitter *line)
 {
-    gunichar c;
+    uint8_t octet;
 
-    while (line->uncounted.len > line->rest.len && mcx_take_char(&line->uncounted, &c))
-        line->column++;
+    while (line->uncounted.len > line->rest.len && mcx_take_u8(&line->uncounted, &octet))
+        line->column += octet >> 6 != 2;
     return line->column;
 }
 
 /* A spreadsheet that separates with tabs does not quote "00 01 02". */
 static bool starts_with_spaced_hex(mcx_bytes text)
 {
-    size_t digits = take_run(&text, HEX_DIGITS).len;
+    size_t digits = take_class(&text, G_ASCII_XDIGIT).len;
 
-    return digits <= 4 && mcx_take_prefix(&text, " ") && take_run(&text, HEX_DIGITS).len == digits;
+    return digits <= 4 && mcx_take_prefix(&text, " ") && take_class(&text, G_ASCII_XDIGIT).len == digits;
 }
 
 static mcx_cell take_cell(splitter *line)
@@ -369,7 +383,7 @@ GBytes *mcx_cell_hex(const char *text, size_t *digits)
     *digits = 0;
     do {
         mcx_take_prefix(&rest, "0x");
-        mcx_bytes group = take_run(&rest, HEX_DIGITS);
+        mcx_bytes group = take_class(&rest, G_ASCII_XDIGIT);
 
         valid = group.len > 0 && !(spaced && group.len > MAX_SPACED_GROUP);
         if (valid)
@@ -405,7 +419,7 @@ bool mcx_looks_like_key(mcx_bytes text)
     size_t digits = 0;
 
     while (text.len > 0 && digits < MIN_KEY_LIKE_DIGITS) {
-        digits += take_run(&text, HEX_DIGITS).len;
+        digits += take_class(&text, G_ASCII_XDIGIT).len;
         if (digits < MIN_KEY_LIKE_DIGITS && !mcx_take_prefix(&text, ":") && mcx_take(&text, 1, NULL))
             digits = 0;
     }

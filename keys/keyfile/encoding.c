@@ -104,6 +104,12 @@ GBytes *mcx_to_utf8(mcx_bytes file)
     size_t len = 0;
     gunichar c, previous = 0;
 
+    /* Most files are ASCII with plain line ends, as a whole. */
+    while (form.width == 1 && len < file.len && file.data[len] < 0x80 && file.data[len] != '\r')
+        len++;
+    if (len > 0)
+        memcpy(out, file.data, len);
+    mcx_take(&file, len, NULL);
     while (form.width == 1 ? mcx_take_char(&file, &c) : take_wide_char(&file, form, &c)) {
         if (c != BYTE_ORDER_MARK && !(c == '\n' && previous == '\r'))
             len += (size_t)g_unichar_to_utf8(c == '\r' ? '\n' : c, out + len);

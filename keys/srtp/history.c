@@ -18,7 +18,9 @@ typedef struct {
 
 typedef struct {
     GHashTable *pages;
+    uint64_t latest_number;
     page *latest;
+    void *latest_entry;
 } sparse_array;
 
 typedef struct {
@@ -39,7 +41,7 @@ struct mcx_nonces {
 
 static sparse_array sparse_array_new(void)
 {
-    return (sparse_array){ g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL), NULL };
+    return (sparse_array){ .pages = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL) };
 }
 
 /* Zeroed when first used. */
@@ -47,14 +49,16 @@ static void *entry_at(sparse_array *array, uint64_t index, size_t entry_size)
 {
     uint64_t number = index / PAGE_ENTRIES;
 
-    if (!array->latest || array->latest->number != number)
+    if (!array->latest || array->latest_number != number)
         array->latest = g_hash_table_lookup(array->pages, &number);
     if (!array->latest) {
         array->latest = g_malloc0(sizeof(page) + PAGE_ENTRIES * entry_size);
         array->latest->number = number;
         g_hash_table_add(array->pages, array->latest);
     }
-    return (uint8_t *)array->latest->entries + index % PAGE_ENTRIES * entry_size;
+    array->latest_number = number;
+    array->latest_entry = (uint8_t *)array->latest->entries + index % PAGE_ENTRIES * entry_size;
+    return array->latest_entry;
 }
 
 mcx_history *mcx_history_new(void)
@@ -105,6 +109,16 @@ mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet
     }
     *earlier = now;
     return MCX_SEEN_AGAIN;
+}
+
+const void *mcx_history_latest(const mcx_history *history)
+{
+    return history->sightings.latest_entry;
+}
+
+const void *mcx_nonces_latest(const mcx_nonces *nonces)
+{
+    return nonces->tags.latest_entry;
 }
 
 mcx_nonces *mcx_nonces_new(void)

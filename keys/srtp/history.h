@@ -22,6 +22,9 @@ void mcx_history_free(mcx_history *history);
 mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet, int64_t time_us,
                           uint32_t path, bool trusted);
 
+/* Where the last note went, for prefetching. */
+const void *mcx_history_latest(const mcx_history *history);
+
 typedef enum {
     MCX_NONCE_FRESH,
     MCX_NONCE_SAME_PACKET,
@@ -36,5 +39,6 @@ void mcx_nonces_free(mcx_nonces *nonces);
 
 /* For a packet whose tag verified. */
 mcx_nonce_use mcx_nonces_note(mcx_nonces *nonces, uint64_t index, mcx_bytes tag);
+const void *mcx_nonces_latest(const mcx_nonces *nonces);
 
 #endif

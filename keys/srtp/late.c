@@ -91,7 +91,7 @@ void mcx_stream_catch_up(void *data)
     if (!opened)
         return;
     if (!stream->flow->recognised_frame)
-        stream->flow->recognised_frame = stream->first_frame;
+        mcx_recognise_flow(stream, stream->first_frame);
     hand_on_control(stream);
 }
 

@@ -26,6 +26,12 @@ mcx_signalled mcx_signalled_at(const mcx_streams *streams, const mcx_origin *ori
     return signalled;
 }
 
+void mcx_recognise_flow(mcx_stream *stream, uint32_t frame)
+{
+    stream->flow->recognised_frame = frame;
+    stream->owner->recognitions++;
+}
+
 bool mcx_flow_is_ours(const mcx_flow *flow, const mcx_signalled *signalled)
 {
     return signalled->setup || flow->recognised_frame > signalled->frame;

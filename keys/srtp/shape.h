@@ -30,7 +30,10 @@ bool mcx_is_varied(uint32_t key_id);
 /* Whether 16 octets may be a GCM tag: plain media that repeats its last octets is rarely this varied. */
 bool mcx_looks_random(mcx_bytes octets);
 
-/* Whether an RTP payload is too short or too regular to be protected, or is exactly an AMR-WB payload. */
+/* Whether an RTP payload is too short or too regular to be protected. */
+bool mcx_payload_is_regular(const mcx_packet *packet);
+
+/* The same, or it is exactly an AMR-WB payload. */
 bool mcx_payload_looks_plain(const mcx_packet *packet);
 
 /* The octets after the last whole RTCP packet of a compound. */

@@ -38,18 +38,17 @@ static uint64_t nearest_index(uint64_t known, uint16_t sequence)
 
 uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequence)
 {
-    if (!stream->position)
+    if (!stream->position) {
         stream->position = stream->first_position = SEQUENCE_SPACE + sequence;
+        stream->next_checkpoint = stream->position + CHECKPOINT_DISTANCE;
+    }
 
     checkpoint here = { frame, nearest_index(stream->position, sequence) };
-    uint64_t last =
-        stream->checkpoints
-            ? g_array_index(stream->checkpoints, checkpoint, stream->checkpoints->len - 1).position
-            : stream->first_position;
-    if (here.position >= last + CHECKPOINT_DISTANCE) {
+    if (here.position >= stream->next_checkpoint) {
         if (!stream->checkpoints)
             stream->checkpoints = g_array_new(FALSE, FALSE, sizeof(checkpoint));
         g_array_append_val(stream->checkpoints, here);
+        stream->next_checkpoint = here.position + CHECKPOINT_DISTANCE;
     }
     stream->position = MAX(stream->position, here.position);
     return here.position;

@@ -3,13 +3,14 @@
 #ifndef MCX_KEYS_SRTP_STREAM_H
 #define MCX_KEYS_SRTP_STREAM_H
 
+#include "keys/prefetch.h"
 #include "keys/srtp/search.h"
 #include "keys/srtp/shape.h"
 #include "keys/srtp/streams.h"
 
 enum {
     MCX_TAIL_LEN = 28, /* the longest trailer */
-    MCX_STREAM_SLOTS = 4096,
+    MCX_STREAM_SLOTS = 2048,
 };
 
 /* Two endpoints, in both directions. */
@@ -46,29 +47,36 @@ typedef struct {
 } mcx_knowledge;
 
 typedef struct {
-    mcx_stream_id id; /* first, as it is the key of the table */
-    mcx_streams *owner;
-    mcx_flow *flow;
-    uint32_t first_frame, packets;
-    mcx_signalled signalled; /* on the first pass, when there were setup_count setups */
-    unsigned setup_count;
-    void *host_data;
+    /* What each packet needs comes first and together, as a miss in the cache costs more than the work. */
+    mcx_stream_id id; /* the key of the table */
+    uint32_t packets;
+    unsigned changes; /* the sum of setups and recognised flows when signalled and ours were found */
+    bool ours;
+    bool known_id_last, was_protected, sends_roc;
     uint16_t tail[MCX_TAIL_LEN / 2];
-    bool known_id_last, was_protected, sends_roc, is_relaying;
-
     /* The sequence number with a count of its wraps, from 1. It trusts packets that did not verify. */
-    uint64_t position, first_position;
-    GArray *checkpoints;
-
+    uint64_t position, next_checkpoint;
     GPtrArray *uses; /* latest last; or NULL */
-    uint32_t failures, fruitless_searches;
+    mcx_signalled signalled;
+    mcx_history *history;
+    void *host_data;
+    mcx_streams *owner;
+    uint32_t failures;
+    bool is_relaying;
+
+    mcx_flow *flow;
+    mcx_working_set working_set;
+    const void *latest_reading, *latest_aes;
+    uint32_t first_frame;
+    uint64_t first_position;
+    GArray *checkpoints;
+    uint32_t fruitless_searches;
     size_t users_tried;
     mcx_knowledge searched_with;
     GPtrArray *expected; /* the standard mcx_reading objects of the MKI that fails; or NULL */
     uint64_t probed_mki;
     bool has_probed_mki;                /* that MKI has all the probes it needs */
     GPtrArray *probes, *closed_control; /* kept for a late key; both NULL until there is one */
-    mcx_history *history;
 } mcx_stream;
 
 struct mcx_streams {
@@ -80,6 +88,7 @@ struct mcx_streams {
     GPtrArray *uses, *with_samples;
     struct mcx_records *records;
     struct mcx_relay_entry *recently_closed;
+    unsigned recognitions;
     size_t sample_octets;
     uint8_t *plaintext;
 };
@@ -128,6 +137,7 @@ void mcx_uses_clear(mcx_streams *streams);
 const mcx_choices *mcx_habits_of(const mcx_streams *streams, const mcx_endpoint *sender);
 
 /* In recognise.c. */
+void mcx_recognise_flow(mcx_stream *stream, uint32_t frame);
 mcx_signalled mcx_signalled_at(const mcx_streams *streams, const mcx_origin *origin);
 
 #endif

@@ -10,6 +10,7 @@ enum {
     /* Other protocols may start like RTP, and would then have a new SSRC in each packet. */
     MAX_STREAMS_OF_FOREIGN_FLOW = 32,
     CLOSELY_WATCHED_PACKETS = 4,
+    AES_STATE_LEN = 1536, /* about what libgcrypt keeps for AES-GCM */
     RELAY_ENTRIES = 4096,
     CLEAR_RTCP_SLOTS = 64,
 };
@@ -53,14 +54,14 @@ void mcx_streams_free(mcx_streams *streams)
     g_free(streams);
 }
 
-static mcx_flow *flow_of(mcx_streams *streams, const mcx_origin *origin)
+static mcx_flow *flow_of(mcx_streams *streams, const mcx_origin *origin, bool create)
 {
     bool in_order = memcmp(&origin->src, &origin->dst, sizeof origin->src) < 0;
     mcx_flow wanted = { .ends = { in_order ? origin->src : origin->dst,
                                   in_order ? origin->dst : origin->src } };
     mcx_flow *flow = g_hash_table_lookup(streams->flows, &wanted);
 
-    if (!flow) {
+    if (!flow && create) {
         flow = g_memdup2(&wanted, sizeof wanted);
         g_hash_table_add(streams->flows, flow);
     }
@@ -77,6 +78,7 @@ static mcx_stream *find_stream(mcx_streams *streams, const mcx_origin *origin, c
     mcx_stream_id id = stream_id_of(origin, packet);
     mcx_stream **slot = &streams->by_ssrc[(id.ssrc + id.dst.port) % MCX_STREAM_SLOTS];
 
+    mcx_prefetch(*slot, offsetof(mcx_stream, flow));
     if (*slot && stream_equal(*slot, &id))
         return *slot;
     mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
@@ -89,11 +91,16 @@ static bool has_control_name(const mcx_packet *packet)
     return packet->is_rtcp && (mcx_starts_with_control(packet->octets) || mcx_holds_control(packet->octets));
 }
 
-/* NULL for one stream too many on a flow that shows no sign of being ours. */
+/* NULL on a flow that shows no sign of being ours: for what cannot be protected, such as the one DNS query in
+ * four that starts like RTP, and for one stream too many. */
 static mcx_stream *new_stream(mcx_streams *streams, const mcx_origin *origin, const mcx_packet *packet)
 {
-    mcx_flow *flow = flow_of(streams, origin);
     mcx_signalled signalled = mcx_signalled_at(streams, origin);
+    bool plain_rtp = !packet->is_rtcp && mcx_payload_is_regular(packet);
+    mcx_flow *flow = flow_of(streams, origin, signalled.setup || !plain_rtp);
+
+    if (!flow)
+        return NULL;
 
     if (flow->stream_count >= MAX_STREAMS_OF_FOREIGN_FLOW && !mcx_flow_is_ours(flow, &signalled) &&
         !mcx_ends_with_known_id(streams->store, packet) && !has_control_name(packet))
@@ -242,17 +249,44 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
 }
 
 /* Returns whether the flow is ours so far. */
-static bool follow_signalling(mcx_stream *stream, const mcx_origin *origin, mcx_verdict *verdict)
+static bool follow_signalling(const mcx_streams *streams, mcx_stream *stream, const mcx_origin *origin,
+                              mcx_verdict *verdict)
 {
-    unsigned setup_count = mcx_setups_count(stream->owner->setups);
+    unsigned changes = mcx_setups_count(streams->setups) + streams->recognitions;
 
-    if (stream->setup_count != setup_count) {
-        stream->setup_count = setup_count;
-        stream->signalled = mcx_signalled_at(stream->owner, origin);
+    if (stream->changes != changes) {
+        stream->changes = changes;
+        stream->signalled = mcx_signalled_at(streams, origin);
+        stream->ours = mcx_flow_is_ours(stream->flow, &stream->signalled);
     }
-    verdict->setup = stream->signalled.setup;
-    verdict->peer_setup = stream->signalled.peer_setup;
-    return mcx_flow_is_ours(stream->flow, &stream->signalled);
+    if (stream->ours) {
+        verdict->setup = stream->signalled.setup;
+        verdict->peer_setup = stream->signalled.peer_setup;
+    }
+    return stream->ours;
+}
+
+static void note_working_set(mcx_stream *stream, const mcx_verdict *verdict)
+{
+    const mcx_use *use = verdict->use;
+    const mcx_reading *reading = use ? use->reading : verdict->expected;
+
+    stream->working_set =
+        (mcx_working_set){ { stream->uses ? stream->uses->pdata : NULL, use, stream->history,
+                             mcx_history_latest(stream->history), use ? use->nonces : NULL,
+                             use ? mcx_nonces_latest(use->nonces) : NULL,
+                             verdict->setup ? &verdict->setup->media.format_count : NULL,
+                             stream->host_data } };
+    stream->latest_reading = reading;
+    stream->latest_aes = reading ? reading->cipher.aes : NULL;
+}
+
+static void prefetch_working_set(const mcx_stream *stream)
+{
+    mcx_prefetch(stream->uses, sizeof *stream->uses);
+    mcx_prefetch(stream->latest_reading, sizeof(mcx_reading));
+    mcx_prefetch(stream->latest_aes, AES_STATE_LEN);
+    mcx_prefetch_set(&stream->working_set);
 }
 
 static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
@@ -261,9 +295,11 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     const mcx_origin *origin = &datagram->origin;
     const mcx_packet *packet = &verdict->packet;
     uint64_t position = packet->is_rtcp ? 0 : mcx_stream_advance(stream, origin->frame, packet->sequence);
-    bool was_ours = follow_signalling(stream, origin, verdict), ours = was_ours;
+    bool was_ours = follow_signalling(streams, stream, origin, verdict), ours = was_ours;
     mcx_mki_guess guess = { .found = false };
 
+    if (was_ours)
+        prefetch_working_set(stream);
     stream->packets++;
     verdict->host_data = &stream->host_data;
     if (datagram->cut) {
@@ -283,8 +319,9 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     record.claimed = ours;
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
+    note_working_set(stream, verdict);
     if (ours && (!was_ours || !stream->flow->recognised_frame))
-        stream->flow->recognised_frame = origin->frame;
+        mcx_recognise_flow(stream, origin->frame);
     if (closed && !record.copy && !record.sent_again)
         mcx_stream_keep(stream, origin, packet, &guess);
     if (closed && verdict->key && !record.copy)

@@ -75,6 +75,7 @@ typedef struct {
     uint32_t key_id;
     bool relayed;       /* the same protected packet was seen on another flow */
     const char *talker; /* from the GUK-ID; lives as long as the capture */
+    void **memo;        /* a place for the tracker, the same for each packet of the stream; or NULL */
 } mcx_media_event;
 
 #endif

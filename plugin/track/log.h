@@ -4,6 +4,7 @@
 #ifndef MCX_PLUGIN_TRACK_LOG_H
 #define MCX_PLUGIN_TRACK_LOG_H
 
+#include "keys/prefetch.h"
 #include "plugin/track/calls.h"
 
 typedef enum {
@@ -102,6 +103,7 @@ typedef struct mcx_media_stream {
     mcx_stream_key key;
     GPtrArray *runs;
     mcx_lease lease;
+    mcx_working_set working_set;
 } mcx_media_stream;
 
 guint mcx_stream_key_hash(gconstpointer key);

@@ -137,7 +137,7 @@ void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_event *even
 static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *event)
 {
     mcx_stream_key key = { event->origin.src, event->origin.dst, event->ssrc };
-    mcx_media_stream *stream = mcx_find_stream(tracker, &key);
+    mcx_media_stream *stream = event->memo && *event->memo ? *event->memo : mcx_find_stream(tracker, &key);
 
     if (!stream) {
         stream = g_new0(mcx_media_stream, 1);
@@ -145,6 +145,9 @@ static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *
         stream->runs = g_ptr_array_new();
         g_hash_table_add(tracker->streams, stream);
     }
+    if (event->memo)
+        *event->memo = stream;
+    mcx_prefetch_set(&stream->working_set);
     tracker->hot = stream;
     return stream;
 }
@@ -165,6 +168,10 @@ static bool extend_run(mcx_media_stream *stream, const mcx_media_event *event)
         run->relayed != event->relayed || run->key_id != (event->has_key_id ? event->key_id : 0) ||
         lease->was_over != mcx_is_over(run->turn))
         return false;
+    stream->working_set =
+        (mcx_working_set){ { stream->runs, &stream->runs->pdata[stream->runs->len - 1], &run->last,
+                             &lease->leg->epoch, &lease->leg->last_us, &run->turn->is.release,
+                             &run->turn->is.last_media, &run->turn->is.call->end } };
     run->last = at;
     run->packets++;
     mcx_count_packets(lease, run->turn, 1, at);
