@@ -2,14 +2,18 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import argparse
 import os
+import signal
 import subprocess
 import sys
+import time
 from typing import NamedTuple
 
 import workloads
 from harness import BUILD, ENVIRONMENT
 
 FOLDER = BUILD / "bench"
+TURN_SECONDS = 0.1
+SILENCE = [(os.POSIX_SPAWN_OPEN, output, os.devnull, os.O_WRONLY, 0) for output in (1, 2)]
 
 
 class Cost(NamedTuple):
@@ -36,12 +40,27 @@ def plugin(folder, keys="keys.txt"):
     return [BUILD / "mcx-tshark", *stock(folder)[1:], *key_option]
 
 
-def cost_of(command):
-    process = subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
+def in_turns(commands):
+    """The commands take short turns on one core, so that whatever else slows the machine slows them alike.
+
+    A turn is long enough that refilling the cache after it does not count.
+    """
+    core, running, costs = {max(os.sched_getaffinity(0))}, {}, [None] * len(commands)
+    for place, command in enumerate(commands):
+        running[place] = os.posix_spawnp(command[0], command, ENVIRONMENT, file_actions=SILENCE)
+        os.sched_setaffinity(running[place], core)
+        os.kill(running[place], signal.SIGSTOP)
+    while running:
+        for place, pid in list(running.items()):
+            os.kill(pid, signal.SIGCONT)
+            time.sleep(TURN_SECONDS)
+            os.kill(pid, signal.SIGSTOP)
+            ended, status, usage = os.wait4(pid, os.WNOHANG)
+            if ended:
+                require(status == 0, f"{commands[place]} succeeds")
+                costs[place] = Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
+                del running[place]
+    return costs
 
 
 def matching(command, display_filter, packets=20_000):
@@ -61,9 +80,8 @@ class Report:
         self.rounds, self.missed = rounds, 0
 
     def measure(self, *commands):
-        """The commands take turns. The best round counts, as all else on the machine only adds time."""
-        rounds = [[cost_of(command) for command in commands] for _ in range(self.rounds)]
-        return [min(costs) for costs in zip(*rounds)]
+        """For each command, its costs in each round."""
+        return list(zip(*(in_turns(commands) for _ in range(self.rounds))))
 
     def row(self, title, value, target, detail):
         self.missed += value > target
@@ -71,8 +89,9 @@ class Report:
         print(f"{title:44} {value:7.2f}  at most {target:<5} {verdict:6}  {detail}", flush=True)
 
     def time_ratio(self, title, ours, peer, target):
-        detail = f"{ours.seconds:.2f} s against {peer.seconds:.2f} s"
-        self.row(title, ours.seconds / peer.seconds, target, detail)
+        ratios = sorted(mine.seconds / theirs.seconds for mine, theirs in zip(ours, peer))
+        detail = f"{ratios[0]:.2f} to {ratios[-1]:.2f}; the peer took {peer[0].seconds:.1f} s"
+        self.row(title, ratios[len(ratios) // 2], target, detail)
 
 
 def protected_traffic(report, packets):
@@ -84,8 +103,8 @@ def protected_traffic(report, packets):
     peer, right, wrong, none = report.measure(stock(clear), plugin(protected), plugin(protected, "wrong.txt"),
                                               plugin(protected, None))
     report.time_ratio("Protected, with keys: time", right, peer, 1.25)
-    report.row("Protected, with keys: extra bytes a packet", (right.memory - peer.memory) / packets, 64,
-               f"{right.memory >> 20} MiB against {peer.memory >> 20} MiB")
+    report.row("Protected, with keys: extra bytes a packet", (right[0].memory - peer[0].memory) / packets, 64,
+               f"{right[0].memory >> 20} MiB against {peer[0].memory >> 20} MiB")
     report.time_ratio("Protected, wrong keys: time", wrong, peer, 1.5)
     report.time_ratio("Protected, no keys: time", none, peer, 1.5)
 
@@ -116,7 +135,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     parser.add_argument("--packets", type=int, default=1_000_000)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     listed = subprocess.run(["tshark", "-G", "plugins"], env=ENVIRONMENT, capture_output=True).stdout
     require(b"mcx.so" not in listed, "stock tshark has no mcx installed")
