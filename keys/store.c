@@ -128,6 +128,11 @@ const char *mcx_store_text(mcx_store *store, mcx_bytes text)
     return kept;
 }
 
+const char *mcx_store_copy(mcx_store *store, const char *text)
+{
+    return g_string_chunk_insert(store->strings, text);
+}
+
 void mcx_store_add_user(mcx_store *store, mcx_bytes uri)
 {
     size_t before = mcx_users_count(store->users);

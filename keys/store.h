@@ -42,6 +42,9 @@ struct mcx_keyring *mcx_store_keyring(const mcx_store *store);
 /* A printable copy that lives as long as the store; NULL for empty text. */
 const char *mcx_store_text(mcx_store *store, mcx_bytes text);
 
+/* The same for text that is printable and will not come again. */
+const char *mcx_store_copy(mcx_store *store, const char *text);
+
 /* Adds the key that model describes (kind, ID, secret, MASTER parts and strings), or returns the one that is
  * there already. NULL over a limit. */
 mcx_key *mcx_store_add_key(mcx_store *store, const mcx_key *model);

@@ -9,6 +9,10 @@
 #include <gio/gio.h>
 #include <glib/gstdio.h>
 
+enum {
+    SHORT_NAME_LEN = 255
+};
+
 typedef struct {
     char *name;
     GBytes *content;
@@ -28,8 +32,9 @@ struct mcx_loader {
     void *context;
     GPtrArray *documents;
     GArray *secrets;
-    const char *name;    /* of what is being read */
-    GPtrArray *problems; /* of it, held back while a later attempt may do better */
+    const char *name;       /* of what is being read */
+    const char *short_name; /* NULL until it is needed */
+    GPtrArray *problems;    /* of it, held back while a later attempt may do better */
 };
 
 static void document_free(void *data)
@@ -80,6 +85,23 @@ static void flush_problems(mcx_loader *loader)
     for (guint i = 0; i < loader->problems->len; i++)
         loader->complain(loader->context, loader->problems->pdata[i]);
     g_ptr_array_set_size(loader->problems, 0);
+    loader->short_name = NULL;
+}
+
+/* "file:line", with the file's name made only once. */
+static const char *source_of(mcx_loader *loader, unsigned line)
+{
+    char source[4 * SHORT_NAME_LEN + sizeof ":4294967295"] /* an octet may need an escape */;
+
+    if (!loader->short_name) {
+        char *file = g_path_get_basename(loader->name);
+
+        loader->short_name =
+            mcx_store_text(loader->store, mcx_slice(mcx_bytes_of_text(file), 0, SHORT_NAME_LEN));
+        g_free(file);
+    }
+    g_snprintf(source, sizeof source, "%s:%u", loader->short_name, line);
+    return mcx_store_copy(loader->store, source);
 }
 
 static bool add_key(mcx_loader *loader, const mcx_key_row *row)
@@ -87,12 +109,11 @@ static bool add_key(mcx_loader *loader, const mcx_key_row *row)
     mcx_store *store = loader->store;
     bool is_master = row->type == MCX_ROW_MASTER;
     uint32_t id = is_master ? (uint32_t)mcx_uint(mcx_slice(row->mki, 0, 4)) : row->id;
-    char *file = g_path_get_basename(loader->name), *source = g_strdup_printf("%s:%u", file, row->line);
     mcx_key model = { .kind = is_master ? mcx_purpose_of(id) : row->purpose,
                       .has_id = true,
                       .id = id,
                       .is_master = is_master,
-                      .source = mcx_store_text(store, mcx_bytes_of_text(source)),
+                      .source = source_of(loader, row->line),
                       .name = mcx_store_text(store, mcx_bytes_of_text(row->name)),
                       .owner = mcx_store_text(store, mcx_bytes_of_text(row->user)) };
 
@@ -101,8 +122,6 @@ static bool add_key(mcx_loader *loader, const mcx_key_row *row)
     mcx_secret_set(&model.master_salt, row->salt);
     mcx_key *key = mcx_store_add_key(store, &model);
     mcx_wipe(&model, sizeof model);
-    g_free(source);
-    g_free(file);
     return key && (row->rand.len == 0 || mcx_store_add_rand(store, key, row->rand, 0, NULL));
 }
 

@@ -10,7 +10,6 @@
 
 enum {
     MCX_TAIL_LEN = 28, /* the longest trailer */
-    MCX_STREAM_SLOTS = 2048,
 };
 
 /* Two endpoints, in both directions. */
@@ -46,9 +45,10 @@ typedef struct {
     size_t users;
 } mcx_knowledge;
 
-typedef struct {
+typedef struct mcx_stream {
     /* What each packet needs comes first and together, as a miss in the cache costs more than the work. */
-    mcx_stream_id id; /* the key of the table */
+    mcx_stream_id id;             /* the key of the table */
+    struct mcx_stream *successor; /* whose packet came after its last one */
     uint32_t packets;
     unsigned changes; /* the sum of setups and recognised flows when signalled and ours were found */
     bool ours;
@@ -84,7 +84,8 @@ struct mcx_streams {
     const mcx_setups *setups;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;
-    mcx_stream *by_ssrc[MCX_STREAM_SLOTS]; /* the latest of each slot, which spares most look-ups */
+    mcx_stream *latest;
+    mcx_verdict blank_verdict;
     GPtrArray *uses, *with_samples;
     struct mcx_records *records;
     struct mcx_relay_entry *recently_closed;

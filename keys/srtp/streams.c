@@ -73,16 +73,21 @@ static mcx_stream_id stream_id_of(const mcx_origin *origin, const mcx_packet *pa
     return (mcx_stream_id){ origin->src, origin->dst, packet->ssrc, packet->is_rtcp };
 }
 
+/* Streams send at a steady pace, and so mostly in the same order. The likely next one is loaded while
+ * Wireshark works on this packet. */
 static mcx_stream *find_stream(mcx_streams *streams, const mcx_origin *origin, const mcx_packet *packet)
 {
     mcx_stream_id id = stream_id_of(origin, packet);
-    mcx_stream **slot = &streams->by_ssrc[(id.ssrc + id.dst.port) % MCX_STREAM_SLOTS];
+    mcx_stream *stream = streams->latest ? streams->latest->successor : NULL;
 
-    mcx_prefetch(*slot, offsetof(mcx_stream, flow));
-    if (*slot && stream_equal(*slot, &id))
-        return *slot;
-    mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
-    *slot = stream ? stream : *slot;
+    if (!stream || !stream_equal(stream, &id))
+        stream = g_hash_table_lookup(streams->streams, &id);
+    if (!stream)
+        return NULL;
+    if (streams->latest)
+        streams->latest->successor = stream;
+    streams->latest = stream;
+    mcx_prefetch(stream->successor, offsetof(mcx_stream, first_frame));
     return stream;
 }
 
@@ -402,7 +407,10 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
 
     if (datagram->payload.len > UINT16_MAX || !mcx_packet_parse(datagram->payload, datagram->cut, &packet))
         return false;
-    *verdict = (mcx_verdict){ .packet = packet };
+    /* Copying zeros is quicker than the string instruction with which compilers clear a struct of this size.
+     */
+    *verdict = streams->blank_verdict;
+    verdict->packet = packet;
 
     mcx_stream *stream = find_stream(streams, &datagram->origin, &packet);
     const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
