@@ -45,9 +45,7 @@ static mcx_bytes control_in(const mcx_verdict *verdict)
 {
     mcx_bytes rtcp = verdict->status == MCX_CUT ? verdict->packet.octets : verdict->plaintext;
 
-    return verdict->packet.is_rtcp && (mcx_starts_with_control(rtcp) || mcx_holds_control(rtcp))
-               ? rtcp
-               : MCX_NO_BYTES;
+    return verdict->packet.is_rtcp && mcx_holds_control(rtcp) ? rtcp : MCX_NO_BYTES;
 }
 
 static bool is_closed_control(const mcx_verdict *verdict)

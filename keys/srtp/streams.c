@@ -93,7 +93,7 @@ static mcx_stream *find_stream(mcx_streams *streams, const mcx_origin *origin, c
 
 static bool has_control_name(const mcx_packet *packet)
 {
-    return packet->is_rtcp && (mcx_starts_with_control(packet->octets) || mcx_holds_control(packet->octets));
+    return packet->is_rtcp && mcx_holds_control(packet->octets);
 }
 
 /* NULL on a flow that shows no sign of being ours: for what cannot be protected, such as the one DNS query in
