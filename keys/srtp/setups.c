@@ -2,6 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/srtp/setups.h"
 
+#include "keys/timeline.h"
+
 typedef struct {
     uint32_t pck_id;
     mcx_endpoint from, to;
@@ -36,28 +38,12 @@ void mcx_setups_free(mcx_setups *setups)
     g_free(setups);
 }
 
-static guint count_up_to(const GPtrArray *list, uint32_t frame)
-{
-    guint low = 0, high = list->len;
-
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-
-        if (((const mcx_setup *)list->pdata[middle])->frame <= frame)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 const mcx_setup *mcx_setups_find(const mcx_setups *setups, const mcx_endpoint *endpoint, uint32_t frame)
 {
     const GPtrArray *list =
         g_hash_table_size(setups->by_endpoint) ? g_hash_table_lookup(setups->by_endpoint, endpoint) : NULL;
-    guint count = list ? count_up_to(list, frame) : 0;
 
-    return count > 0 ? list->pdata[count - 1] : NULL;
+    return mcx_latest_at(list, frame);
 }
 
 unsigned mcx_setups_count(const mcx_setups *setups)
@@ -76,14 +62,14 @@ static void add(mcx_setups *setups, const mcx_endpoint *endpoint, const mcx_setu
         list = g_ptr_array_new_full(1, g_free);
         g_hash_table_insert(setups->by_endpoint, g_memdup2(endpoint, sizeof *endpoint), list);
     }
-    g_ptr_array_insert(list, (gint)count_up_to(list, setup->frame), g_memdup2(setup, sizeof *setup));
+    g_ptr_array_insert(list, (gint)mcx_count_up_to(list, setup->frame), g_memdup2(setup, sizeof *setup));
 }
 
 void mcx_setups_add_sdp(mcx_setups *setups, const mcx_sdp *sdp, mcx_setup_kind kind, uint32_t frame)
 {
     for (size_t i = 0; i < sdp->media_count; i++) {
         const mcx_sdp_media *media = &sdp->media[i];
-        mcx_setup setup = { kind, frame, frame, sdp->service, *media };
+        mcx_setup setup = { frame, kind, frame, sdp->service, *media };
         mcx_endpoint rtcp = media->endpoint;
 
         if (media->kind == MCX_MEDIA_OTHER)

@@ -14,8 +14,8 @@ typedef enum {
 
 /* Valid as long as the setups are. */
 typedef struct {
+    uint32_t frame; /* first, as setups are kept in timelines */
     mcx_setup_kind kind;
-    uint32_t frame;
     uint32_t sdp_frame; /* differs from frame for a bearer, whose SDP was in its announcement */
     mcx_service service;
     mcx_sdp_media media;

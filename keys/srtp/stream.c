@@ -2,6 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/srtp/stream.h"
 
+#include "keys/timeline.h"
+
 enum {
     SEQUENCE_SPACE = 1 << 16,
     CHECKPOINT_DISTANCE = SEQUENCE_SPACE / 8,
@@ -19,7 +21,7 @@ void mcx_stream_free(void *data)
 {
     mcx_stream *stream = data;
 
-    g_clear_pointer(&stream->checkpoints, g_array_unref);
+    g_clear_pointer(&stream->checkpoints, g_ptr_array_unref);
     g_clear_pointer(&stream->expected, g_ptr_array_unref);
     g_clear_pointer(&stream->uses, g_ptr_array_unref);
     g_clear_pointer(&stream->probes, g_ptr_array_unref);
@@ -46,8 +48,8 @@ uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequenc
     checkpoint here = { frame, nearest_index(stream->position, sequence) };
     if (here.position >= stream->next_checkpoint) {
         if (!stream->checkpoints)
-            stream->checkpoints = g_array_new(FALSE, FALSE, sizeof(checkpoint));
-        g_array_append_val(stream->checkpoints, here);
+            stream->checkpoints = g_ptr_array_new_with_free_func(g_free);
+        g_ptr_array_add(stream->checkpoints, g_memdup2(&here, sizeof here));
         stream->next_checkpoint = here.position + CHECKPOINT_DISTANCE;
     }
     stream->position = MAX(stream->position, here.position);
@@ -57,19 +59,9 @@ uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequenc
 /* How often the sequence number had wrapped at a packet, counted from 1. */
 static uint32_t wraps_at(const mcx_stream *stream, uint32_t frame, uint16_t sequence)
 {
-    guint low = 0, high = stream->checkpoints ? stream->checkpoints->len : 0;
+    const checkpoint *latest = mcx_latest_at(stream->checkpoints, frame);
 
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-
-        if (g_array_index(stream->checkpoints, checkpoint, middle).frame <= frame)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    uint64_t known =
-        low > 0 ? g_array_index(stream->checkpoints, checkpoint, low - 1).position : stream->first_position;
-    return (uint32_t)(nearest_index(known, sequence) >> 16);
+    return (uint32_t)(nearest_index(latest ? latest->position : stream->first_position, sequence) >> 16);
 }
 
 /* From the latest. NULL past the end. */
@@ -92,7 +84,7 @@ const mcx_use *mcx_stream_fitting_use(const mcx_stream *stream, const mcx_packet
     return use;
 }
 
-static bool open_with(const mcx_use *use, uint32_t roc, unsigned tries, uint8_t *out, mcx_verdict *verdict)
+bool mcx_use_open(const mcx_use *use, uint32_t roc, unsigned tries, uint8_t *out, mcx_verdict *verdict)
 {
     if (!mcx_reading_fits(use->reading, &verdict->packet, &verdict->trailer) ||
         !mcx_reading_open(use->reading, &verdict->packet, &verdict->trailer, tries, &roc, out))
@@ -114,7 +106,7 @@ bool mcx_stream_open_known(mcx_stream *stream, mcx_verdict *verdict)
     mcx_use *use;
 
     for (guint age = 0; (use = use_at(stream, age)); age++) {
-        if (open_with(use, estimated_roc(use, packet), 1, stream->owner->plaintext, verdict)) {
+        if (mcx_use_open(use, estimated_roc(use, packet), 1, stream->owner->plaintext, verdict)) {
             use->highest_index = MAX(use->highest_index, (uint64_t)verdict->counter << 16 | packet->sequence);
             stream->failures = 0;
             return true;
@@ -163,7 +155,7 @@ bool mcx_stream_search_now(mcx_stream *stream, const mcx_origin *origin, const m
     use->roc_offset = counter - wraps;
     use->highest_index =
         (uint64_t)(uint32_t)((stream->position >> 16) + use->roc_offset) << 16 | (uint16_t)stream->position;
-    return open_with(use, counter, 1, request->scratch, verdict);
+    return mcx_use_open(use, counter, 1, request->scratch, verdict);
 }
 
 /* On failures 1, 2, 4, 8... in a row, and when a new fact arrives. */
@@ -248,7 +240,7 @@ bool mcx_stream_open_earlier(const mcx_stream *stream, uint32_t frame, uint8_t *
 
     /* Damaged sequence numbers may have put the count of wraps out by one. */
     for (guint age = 0; (use = use_at(stream, age)); age++) {
-        if (open_with(use, wraps + use->roc_offset - 1, 3, out, verdict))
+        if (mcx_use_open(use, wraps + use->roc_offset - 1, 3, out, verdict))
             return true;
     }
     return false;

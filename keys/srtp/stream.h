@@ -69,7 +69,7 @@ typedef struct mcx_stream {
     const void *latest_reading, *latest_aes;
     uint32_t first_frame;
     uint64_t first_position;
-    GArray *checkpoints;
+    GPtrArray *checkpoints; /* a timeline of positions; or NULL */
     uint32_t fruitless_searches;
     size_t users_tried;
     mcx_knowledge searched_with;
@@ -100,6 +100,9 @@ void mcx_stream_free(void *stream);
 
 /* Moves the position on, and returns that of this packet. First pass only. */
 uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequence);
+
+/* Tries so many ROCs from roc on, unless the packet has its counter. */
+bool mcx_use_open(const mcx_use *use, uint32_t roc, unsigned tries, uint8_t *out, mcx_verdict *verdict);
 
 bool mcx_stream_open_known(mcx_stream *stream, mcx_verdict *verdict);
 

@@ -234,10 +234,9 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
 
     bool protected = !clear_rtcp && (!*ours || mcx_is_protected(stream, guess, verdict));
     bool worth_search =
-        *ours ? !clear_rtcp && (protected || !mcx_payload_looks_plain(packet))
-              : !clear_rtcp &&
-                    (guess->known || (guess->found && mcx_store_keys_without_id(streams->store)->len));
-    if (worth_search && mcx_stream_search(stream, origin, guess, *ours, verdict)) {
+        *ours ? protected || !mcx_payload_looks_plain(packet)
+              : guess->known || (guess->found && mcx_store_keys_without_id(streams->store)->len);
+    if (!clear_rtcp && worth_search && mcx_stream_search(stream, origin, guess, *ours, verdict)) {
         *ours = true;
         finish_opened(streams, stream, verdict);
     } else if (protected) {
@@ -336,20 +335,6 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     return ours;
 }
 
-static bool reopen(mcx_streams *streams, const mcx_record *record, mcx_verdict *verdict)
-{
-    const mcx_use *use = streams->uses->pdata[record->use - 1];
-
-    verdict->use = use;
-    verdict->counter = record->counter;
-    if (!mcx_reading_fits(use->reading, &verdict->packet, &verdict->trailer) ||
-        !mcx_reading_open(use->reading, &verdict->packet, &verdict->trailer, 1, &verdict->counter,
-                          streams->plaintext))
-        return false;
-    verdict->plaintext = (mcx_bytes){ streams->plaintext, verdict->trailer.body.len };
-    return true;
-}
-
 /* Later packets may have shown that a flow is ours, or that what passed for plain media has an MKI. */
 static bool has_mki_of_flow(const mcx_stream *stream, const mcx_mki_guess *guess)
 {
@@ -389,10 +374,11 @@ static bool judge_again(mcx_streams *streams, mcx_stream *stream, const mcx_data
     if (datagram->cut) {
         verdict->status = MCX_CUT;
         claimed = record || stream->flow->recognised_frame;
-    } else if (record && record->use && reopen(streams, record, verdict)) {
+    } else if (record && record->use &&
+               mcx_use_open(streams->uses->pdata[record->use - 1], record->counter, 1, streams->plaintext,
+                            verdict)) {
         finish_opened(streams, stream, verdict);
     } else {
-        verdict->use = NULL;
         mcx_stream_catch_up(stream); /* a live capture shows frames again before its first pass ends */
         claimed = judge_closed_again(stream, &datagram->origin, record, verdict);
     }

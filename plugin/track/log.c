@@ -194,18 +194,3 @@ void mcx_tidy_log(GPtrArray *log)
     }
     g_ptr_array_set_size(log, (gint)kept);
 }
-
-gpointer mcx_latest_at(const GPtrArray *timeline, uint32_t frame)
-{
-    guint low = 0, high = timeline->len;
-
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-
-        if (*(const uint32_t *)timeline->pdata[middle] <= frame)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low > 0 ? timeline->pdata[low - 1] : NULL;
-}

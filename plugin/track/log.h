@@ -5,6 +5,7 @@
 #define MCX_PLUGIN_TRACK_LOG_H
 
 #include "keys/prefetch.h"
+#include "keys/timeline.h"
 #include "plugin/track/calls.h"
 
 typedef enum {
@@ -118,10 +119,6 @@ void mcx_entry_free(gpointer entry);
 
 /* Puts the entries in frame order, and drops the control messages that a later report replaced. */
 void mcx_tidy_log(GPtrArray *log);
-
-/* In an array of structs that start with a frame number and are in its order: the last that is not after
- * frame. */
-gpointer mcx_latest_at(const GPtrArray *timeline, uint32_t frame);
 
 /* Keeps a time in a range where no sum or difference of a few of them overflows. */
 static inline int64_t mcx_sane_time(int64_t time_us)
