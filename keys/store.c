@@ -15,6 +15,7 @@ typedef struct {
 struct mcx_store {
     GPtrArray *keys, *gmks, *without_id, *unplaced_rands;
     GHashTable *by_id;
+    GPtrArray *ids; /* owns the entries of by_id, as freeing them in the order of a hash is slow */
     const void *likely[2][MCX_LIKELY_KEYS];
     GHashTable *gmk_by_secret, *gmk_by_rand, *seen_rands; /* keyed by GBytes */
     GStringChunk *strings;
@@ -55,7 +56,8 @@ mcx_store *mcx_store_new(void)
     store->gmks = g_ptr_array_new();
     store->without_id = g_ptr_array_new();
     store->unplaced_rands = g_ptr_array_new_with_free_func(g_free);
-    store->by_id = g_hash_table_new_full(NULL, NULL, NULL, id_entry_free);
+    store->by_id = g_hash_table_new(NULL, NULL);
+    store->ids = g_ptr_array_new_with_free_func(id_entry_free);
     store->gmk_by_secret = mcx_bytes_table_new(NULL);
     store->gmk_by_rand = mcx_bytes_table_new(NULL);
     store->seen_rands = mcx_bytes_table_new(NULL);
@@ -76,6 +78,7 @@ void mcx_store_free(mcx_store *store)
     g_hash_table_unref(store->gmk_by_rand);
     g_hash_table_unref(store->gmk_by_secret);
     g_hash_table_unref(store->by_id);
+    g_ptr_array_unref(store->ids);
     g_ptr_array_unref(store->unplaced_rands);
     g_ptr_array_unref(store->without_id);
     g_ptr_array_unref(store->gmks);
@@ -163,6 +166,7 @@ static id_entry *claim_id(mcx_store *store, uint32_t id)
 
     if (!entry) {
         entry = g_new0(id_entry, 1);
+        g_ptr_array_add(store->ids, entry);
         g_hash_table_insert(store->by_id, GUINT_TO_POINTER(id), entry);
     }
     return entry;

@@ -6,15 +6,15 @@
 
 GBytes *mcx_hex_decode(mcx_bytes text)
 {
-    uint8_t *out = g_malloc0(text.len / 2 + 1);
+    uint8_t *out = g_malloc(text.len / 2 + 1);
     size_t digits = 0;
-    uint8_t c;
+    uint8_t c, octet = 0;
     bool valid = true;
 
     while (valid && mcx_take_u8(&text, &c)) {
         if (g_ascii_isxdigit(c)) { /* a letter has bit 6 set, and counts from 1 */
-            out[digits / 2] = (uint8_t)(out[digits / 2] << 4 | ((c & 0x0f) + (c >> 6) * 9));
-            digits++;
+            octet = (uint8_t)(octet << 4 | ((c & 0x0f) + (c >> 6) * 9));
+            out[digits++ / 2] = octet;
         } else {
             valid = g_ascii_isspace(c);
         }

@@ -18,6 +18,7 @@ typedef struct {
 
 struct mcx_waiting {
     GHashTable *subjects;
+    GPtrArray *owned; /* the same, as freeing them in the order of a hash is slow */
     GQueue due;
     bool running;
 };
@@ -39,7 +40,8 @@ mcx_waiting *mcx_waiting_new(void)
 {
     mcx_waiting *waiting = g_new0(mcx_waiting, 1);
 
-    waiting->subjects = g_hash_table_new_full(g_int64_hash, g_int64_equal, subject_free, NULL);
+    waiting->subjects = g_hash_table_new(g_int64_hash, g_int64_equal);
+    waiting->owned = g_ptr_array_new_with_free_func(subject_free);
     return waiting;
 }
 
@@ -47,6 +49,7 @@ void mcx_waiting_free(mcx_waiting *waiting)
 {
     g_queue_clear(&waiting->due);
     g_hash_table_unref(waiting->subjects);
+    g_ptr_array_unref(waiting->owned);
     g_free(waiting);
 }
 
@@ -57,6 +60,7 @@ static subject *subject_of(mcx_waiting *waiting, mcx_topic topic)
     if (!entry) {
         entry = g_new0(subject, 1);
         entry->topic = topic;
+        g_ptr_array_add(waiting->owned, entry);
         g_hash_table_add(waiting->subjects, entry);
     }
     return entry;
@@ -92,7 +96,7 @@ unsigned mcx_announcements(const mcx_waiting *waiting, mcx_topic topic)
 
 void mcx_waiting_run(mcx_waiting *waiting)
 {
-    if (waiting->running)
+    if (waiting->due.length == 0 || waiting->running)
         return;
     waiting->running = true;
     while (waiting->due.length > 0) {

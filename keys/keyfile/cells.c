@@ -17,9 +17,12 @@ enum {
     MAX_SPACED_GROUP = 8, /* digits; longer groups are values of their own, such as a key and a RAND */
 };
 
+/* The sets are too short to be worth a call of strchr. */
 static bool is_one_of(uint8_t c, const char *set)
 {
-    return c != '\0' && strchr(set, c);
+    while (*set && (uint8_t)*set != c)
+        set++;
+    return *set != '\0';
 }
 
 static bool starts_with(mcx_bytes text, const char *set)
@@ -81,20 +84,15 @@ static gunichar plain_form(gunichar c, bool keep_quotes)
 }
 
 /* Curly quotes between a pair of straight ones, or inside a word, are text and stay. */
-static char *plain_text(mcx_bytes text)
+static char *with_plain_forms(mcx_bytes text)
 {
     char *out = g_malloc0_n(text.len + 1, 3);
     size_t len = 0;
     bool paired = true, is_quoted = false;
     gunichar c;
-    bool is_plain = true;
 
-    for (size_t i = 0; i < text.len; i++) {
+    for (size_t i = 0; i < text.len; i++)
         paired ^= text.data[i] == '"';
-        is_plain &= text.data[i] >= ' ' && text.data[i] <= '~';
-    }
-    if (is_plain && text.len > 0)
-        return memcpy(out, text.data, text.len);
     while (mcx_take_char(&text, &c)) {
         bool in_word = len > 0 && g_ascii_isalpha(out[len - 1]) && starts_with(text, G_CSET_a_2_z);
 
@@ -104,6 +102,14 @@ static char *plain_text(mcx_bytes text)
             len += (size_t)g_unichar_to_utf8(c, out + len);
     }
     return out;
+}
+
+static char *plain_text(mcx_bytes text)
+{
+    mcx_bytes rest = text;
+
+    take_class(&rest, G_ASCII_PRINT);
+    return rest.len == 0 ? copy_of(text) : with_plain_forms(text);
 }
 
 /* Reads from an opening quote to its closing one. A doubled quote stands for one (RFC 4180). */
@@ -221,6 +227,15 @@ static bool starts_with_spaced_hex(mcx_bytes text)
     return digits <= 4 && mcx_take_prefix(&text, " ") && take_class(&text, G_ASCII_XDIGIT).len == digits;
 }
 
+/* As most cells are, and then there is nothing to take off. */
+static bool is_alphanumeric(const char *text)
+{
+    mcx_bytes rest = mcx_bytes_of_text(text);
+
+    take_class(&rest, G_ASCII_ALNUM);
+    return rest.len == 0;
+}
+
 static mcx_cell take_cell(splitter *line)
 {
     const char delimiter[] = { line->separator, '\0' };
@@ -239,7 +254,7 @@ static mcx_cell take_cell(splitter *line)
         written = take_quoted(&line->rest, &cell.unclosed);
     else
         written = take_unquoted(&line->rest, ends, &cell.unclosed);
-    cell.text = bare_text(mcx_bytes_of_text(written));
+    cell.text = is_alphanumeric(written) ? g_steal_pointer(&written) : bare_text(mcx_bytes_of_text(written));
     mcx_free_wiped(written);
     return cell;
 }
@@ -376,7 +391,7 @@ bool mcx_take_option(mcx_bytes *reader, mcx_bytes *name, char **value)
 GBytes *mcx_cell_hex(const char *text, size_t *digits)
 {
     mcx_bytes rest = mcx_bytes_of_text(text);
-    char *joined = g_malloc0(rest.len + 2);
+    char *joined = g_malloc(rest.len + 1);
     bool valid = true, spaced = strchr(text, ' ');
 
     joined[0] = '0';
@@ -392,9 +407,11 @@ GBytes *mcx_cell_hex(const char *text, size_t *digits)
     } while (valid && take_run(&rest, ": ").len > 0);
 
     GBytes *octets = NULL;
+    size_t padding = *digits % 2;
     if (valid && rest.len == 0)
-        octets = mcx_hex_decode(mcx_bytes_of_text(*digits % 2 ? joined : joined + 1));
-    mcx_free_wiped(joined);
+        octets = mcx_hex_decode((mcx_bytes){ (uint8_t *)joined + 1 - padding, *digits + padding });
+    mcx_wipe(joined, 1 + *digits);
+    g_free(joined);
     return octets;
 }
 
