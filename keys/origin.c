@@ -4,16 +4,9 @@
 
 mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port)
 {
-    mcx_endpoint endpoint = { .port = port };
+    mcx_endpoint endpoint;
 
-    /* Fixed sizes make these copies a single instruction. */
-    if (address.len == 4)
-        memcpy(endpoint.address, address.data, 4);
-    else if (address.len == 16)
-        memcpy(endpoint.address, address.data, 16);
-    else
-        return endpoint;
-    endpoint.address_len = (uint16_t)address.len;
+    mcx_endpoint_set(&endpoint, address, port);
     return endpoint;
 }
 

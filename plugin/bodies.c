@@ -102,11 +102,6 @@ static dissector_handle_t next_for(const media_type *type)
     return type->scripted ? type->scripted : type->stock;
 }
 
-static bool is_active(const packet_info *pinfo)
-{
-    return mcx_open_capture && mcx_is_enabled() && !pinfo->flags.in_error_pkt;
-}
-
 static body_in_hand *current_body(packet_info *pinfo)
 {
     return p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY);
@@ -114,7 +109,7 @@ static body_in_hand *current_body(packet_info *pinfo)
 
 static int dissect_key_management(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    if (!is_active(pinfo) || !mcx_show_mikey(tvb, pinfo, tree, MCX_CARRIER_SDP))
+    if (!mcx_is_active(pinfo) || !mcx_show_mikey(tvb, pinfo, tree, MCX_CARRIER_SDP))
         return call_next(stock_key_management, tvb, pinfo, tree, data);
     if (current_body(pinfo))
         current_body(pinfo)->keys_shown++;
@@ -192,7 +187,7 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
     body->leaves = mcx_mime_leaves(whole);
     body->is_over_limit = mcx_mime_is_over_limit(body->leaves);
     if (!PINFO_FD_VISITED(pinfo)) {
-        mcx_capture_refresh(pinfo);
+        mcx_capture_refresh(mcx_time_of(pinfo));
         /* Half an I_MESSAGE would be taken for a malformed one. */
         if (body->is_cut && body->leaves->len > 0 &&
             !mcx_text_is(g_array_index(body->leaves, mcx_mime_part, body->leaves->len - 1).type,
@@ -280,7 +275,7 @@ static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
 
     if (!type)
         return 0;
-    if (!is_active(pinfo))
+    if (!mcx_is_active(pinfo))
         return call_next(next_for(type), tvb, pinfo, tree, data);
     body_in_hand *body = current_body(pinfo);
     return body ? dissect_part(type, tvb, pinfo, tree, data, body)

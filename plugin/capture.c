@@ -6,7 +6,6 @@
 #include "plugin/calls.h"
 #include "plugin/learn.h"
 #include "plugin/packet-control.h"
-#include "plugin/packet-mcx.h"
 #include "plugin/preferences.h"
 
 #include <wsutil/report_message.h>
@@ -64,18 +63,17 @@ static void poll_key_files(mcx_capture *capture)
     }
 }
 
-void mcx_capture_refresh(const packet_info *pinfo)
+void mcx_capture_refresh(int64_t now_us)
 {
     mcx_capture *capture = mcx_open_capture;
-    int64_t now = mcx_time_of(pinfo);
 
     capture->settled = false;
     /* The clock of the capture is the cheaper one to read. */
-    if (now / POLL_INTERVAL_US != capture->polled_at_capture_us / POLL_INTERVAL_US) {
-        capture->polled_at_capture_us = now;
+    if (now_us / POLL_INTERVAL_US != capture->polled_at_capture_us / POLL_INTERVAL_US) {
+        capture->polled_at_capture_us = now_us;
         poll_key_files(capture);
     }
-    mcx_waiting_run(mcx_store_waiting(capture->store));
+    mcx_waiting_run(capture->waiting);
 }
 
 static void learn_late_control(const mcx_origin *origin, uint32_t key_id, mcx_bytes plaintext)
@@ -117,7 +115,9 @@ static void open_capture(void)
     mcx_capture *capture = g_new0(mcx_capture, 1);
 
     close_capture();
+    capture->enabled = proto_is_protocol_enabled(find_protocol_by_id(proto_mcx));
     capture->store = mcx_store_new();
+    capture->waiting = mcx_store_waiting(capture->store);
     capture->deliveries = mcx_deliveries_new(capture->store);
     capture->setups = mcx_setups_new();
     capture->streams = mcx_streams_new(capture->store, capture->setups, learn_late_control);
@@ -134,7 +134,7 @@ static void open_capture(void)
 
     mcx_calls_open();
     mcx_take_media_types();
-    if (mcx_is_enabled())
+    if (capture->enabled)
         load_keys(capture);
 }
 
@@ -144,7 +144,7 @@ static void settle_capture(void)
 
     if (!capture || capture->settled)
         return;
-    mcx_waiting_run(mcx_store_waiting(capture->store));
+    mcx_waiting_run(capture->waiting);
     mcx_learn_closed_xml_again();
     mcx_streams_settle(capture->streams);
     mcx_calls_settle();

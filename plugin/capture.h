@@ -10,12 +10,18 @@
 #include "keys/xml/open.h"
 
 typedef struct {
+    /* What each datagram needs comes first and together. */
+    bool enabled; /* the protocol; Wireshark opens the capture anew when that changes. The hooks run either
+                     way */
+    bool settled; /* the first pass is over */
+    int64_t polled_at_capture_us;
+    mcx_waiting *waiting; /* of the store */
+    mcx_streams *streams;
+
     mcx_store *store;
     mcx_deliveries *deliveries;
     mcx_setups *setups;
-    mcx_streams *streams;
     mcx_xml_opener *xml;
-    bool settled; /* the first pass is over */
 
     unsigned sdp_count; /* Wireshark makes new conversations for each */
 
@@ -35,7 +41,7 @@ typedef struct {
 
     GHashTable *reported_problems;
     uint64_t key_files_signature;
-    int64_t polled_at_capture_us, next_poll_us;
+    int64_t next_poll_us;
 } mcx_capture;
 
 /* NULL while no capture is open. */
@@ -43,8 +49,14 @@ extern mcx_capture *mcx_open_capture;
 
 void mcx_register_capture(void);
 
+/* Whether the hooks should look at this frame. A packet that ICMP quotes is left alone. */
+static inline bool mcx_is_active(const packet_info *pinfo)
+{
+    return mcx_open_capture && mcx_open_capture->enabled && !pinfo->flags.in_error_pkt;
+}
+
 /* First pass only. Reads the key files again if they have changed, as they do during a live capture, and
- * retries what waited for a fact that is now there. */
-void mcx_capture_refresh(const packet_info *pinfo);
+ * retries what waited for a fact that is now there. now_us is the time of the frame. */
+void mcx_capture_refresh(int64_t now_us);
 
 #endif

@@ -16,16 +16,20 @@ int64_t mcx_time_of(const packet_info *pinfo)
     return CLAMP((int64_t)pinfo->abs_ts.secs, -limit, limit) * G_USEC_PER_SEC + pinfo->abs_ts.nsecs / 1000;
 }
 
-static mcx_bytes address_bytes(const address *host)
+void mcx_set_origin(mcx_origin *origin, const packet_info *pinfo)
 {
-    return (mcx_bytes){ host->data, (size_t)host->len };
+    origin->frame = pinfo->num;
+    origin->time_us = mcx_time_of(pinfo);
+    mcx_endpoint_set(&origin->src, mcx_address_bytes(&pinfo->src), (uint16_t)pinfo->srcport);
+    mcx_endpoint_set(&origin->dst, mcx_address_bytes(&pinfo->dst), (uint16_t)pinfo->destport);
 }
 
 mcx_origin mcx_origin_of(const packet_info *pinfo)
 {
-    return (mcx_origin){ pinfo->num, mcx_time_of(pinfo),
-                         mcx_endpoint_of(address_bytes(&pinfo->src), (uint16_t)pinfo->srcport),
-                         mcx_endpoint_of(address_bytes(&pinfo->dst), (uint16_t)pinfo->destport) };
+    mcx_origin origin;
+
+    mcx_set_origin(&origin, pinfo);
+    return origin;
 }
 
 uint32_t mcx_path_of(const packet_info *pinfo)
@@ -35,8 +39,8 @@ uint32_t mcx_path_of(const packet_info *pinfo)
         record->rec_type == REC_TYPE_PACKET && record->presence_flags & WTAP_HAS_INTERFACE_ID;
     const uint64_t parts[] = { has_interface ? record->rec_header.packet_header.interface_id : 0,
                                (uint64_t)pinfo->vlan_id << 8 | pinfo->curr_layer_num,
-                               mcx_uint(address_bytes(&pinfo->dl_src)),
-                               mcx_uint(address_bytes(&pinfo->dl_dst)) };
+                               mcx_uint(mcx_address_bytes(&pinfo->dl_src)),
+                               mcx_uint(mcx_address_bytes(&pinfo->dl_dst)) };
 
     return (uint32_t)mcx_fingerprint(MCX_BYTES(parts));
 }

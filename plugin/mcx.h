@@ -17,8 +17,14 @@ bool mcx_show_keys(void);
 /* The store of the open capture. It lives from Wireshark's init routine to its cleanup routine. */
 mcx_store *mcx_capture_store(void);
 
+static inline mcx_bytes mcx_address_bytes(const address *host)
+{
+    return (mcx_bytes){ host->data, (size_t)host->len };
+}
+
 /* Frame, time, and the addresses and ports of the innermost layer so far. */
 mcx_origin mcx_origin_of(const packet_info *pinfo);
+void mcx_set_origin(mcx_origin *origin, const packet_info *pinfo);
 
 /* Since the Unix epoch. */
 int64_t mcx_time_of(const packet_info *pinfo);

@@ -18,17 +18,10 @@
 #include "plugin/stats/stats.h"
 
 int proto_mcx = -1;
-static protocol_t *protocol;
-
-bool mcx_is_enabled(void)
-{
-    return proto_is_protocol_enabled(protocol);
-}
 
 void proto_register_mcx(void)
 {
     proto_mcx = proto_register_protocol("3GPP Mission Critical Services", "MCX", "mcx");
-    protocol = find_protocol_by_id(proto_mcx);
 
     mcx_register_preferences();
     mcx_register_findings();

@@ -13,7 +13,4 @@ void mcx_register_udp_hook(void);
 void mcx_install_udp_hook(void);
 void mcx_register_mikey(void);
 
-/* Whether the user has left the protocol enabled. The hooks run either way. */
-bool mcx_is_enabled(void);
-
 #endif

@@ -34,8 +34,7 @@ typedef struct {
     mcx_verdict verdict;
 } claim;
 
-static dissector_table_t inner_table;
-static dissector_handle_t ip_handle;
+static dissector_handle_t ip_handle, udp_handle;
 /* A conversation's list of dissectors, with ours for all frames. For RTP it adds no layer: nearly all frames
  * are RTP, which has its own, and each layer slows a frame. */
 static wmem_tree_t *claiming_tree, *claiming_tree_for_rtp;
@@ -110,7 +109,7 @@ static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_verdict 
     if (mcx_uint(mcx_slice(datagram->payload, 0, 1)) >> 6 != 2)
         return false;
     if (datagram->first_pass)
-        mcx_capture_refresh(pinfo);
+        mcx_capture_refresh(datagram->origin.time_us);
     datagram->path_of = path_of;
     datagram->context = pinfo;
     return mcx_streams_judge(mcx_open_capture->streams, datagram, verdict);
@@ -133,7 +132,8 @@ static claim_kind classify(tvbuff_t *tvb, const packet_info *pinfo, claim *candi
     const mcx_origin *origin = &datagram->origin;
     mcx_bytes reader = mcx_tvb_bytes(tvb);
 
-    *datagram = (mcx_datagram){ .origin = mcx_origin_of(pinfo), .first_pass = !PINFO_FD_VISITED(pinfo) };
+    mcx_set_origin(&datagram->origin, pinfo);
+    datagram->first_pass = !PINFO_FD_VISITED(pinfo);
     if (!take_udp_header(&reader, tvb_reported_length(tvb), datagram))
         return NOT_OURS;
     if (judge(pinfo, datagram, &candidate->verdict))
@@ -166,7 +166,7 @@ static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, 
 static int call_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
     pinfo->can_desegment = pinfo->saved_can_desegment;
-    return ws_call_without_layer(inner_table, IP_PROTO_UDP, tvb, pinfo, tree, data);
+    return call_dissector_only(udp_handle, tvb, pinfo, tree, data);
 }
 
 /* UDP asks the conversation first. Its dissector is ours for this one call: setting it for good would hide
@@ -179,9 +179,10 @@ static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
     wmem_tree_t *volatile usual = conversation->dissector_tree;
     volatile int len = 0;
 
-    /* A heuristic that won before the key was known would go first. */
+    /* A heuristic that won before the key was known would go first. UDP notes it under its own layer, the
+     * next. */
     if (PINFO_FD_VISITED(pinfo))
-        p_remove_proto_data(wmem_file_scope(), pinfo, proto_udp, pinfo->curr_layer_num);
+        p_remove_proto_data(wmem_file_scope(), pinfo, proto_udp, pinfo->curr_layer_num + 1U);
     conversation->dissector_tree =
         claimed->kind == MEDIA && !claimed->verdict.packet.is_rtcp ? claiming_tree_for_rtp : claiming_tree;
     current_claim = claimed;
@@ -198,12 +199,11 @@ static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
     return len;
 }
 
-static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+/* Out of line, so that the way of a bystander is short and in one piece. */
+G_GNUC_NO_INLINE static int dissect_candidate(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
     claim candidate;
 
-    if (pinfo->flags.in_error_pkt || !mcx_open_capture || !mcx_is_enabled())
-        return call_udp(tvb, pinfo, tree, data);
     candidate.kind = classify(tvb, pinfo, &candidate);
     if (candidate.kind == SIP)
         return mcx_dissect_following_dialogs(call_udp, tvb, pinfo, tree, data);
@@ -211,10 +211,22 @@ static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
                                       : call_udp_claiming(tvb, pinfo, tree, data, &candidate);
 }
 
+static bool passes_by(tvbuff_t *tvb, const packet_info *pinfo)
+{
+    return !PINFO_FD_VISITED(pinfo) &&
+           mcx_streams_pass_by(mcx_open_capture->streams, mcx_address_bytes(&pinfo->src),
+                               mcx_address_bytes(&pinfo->dst), mcx_tvb_bytes(tvb));
+}
+
+static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    if (!mcx_is_active(pinfo) || passes_by(tvb, pinfo))
+        return call_udp(tvb, pinfo, tree, data);
+    return dissect_candidate(tvb, pinfo, tree, data);
+}
+
 void mcx_register_udp_hook(void)
 {
-    inner_table =
-        register_dissector_table("mcx.udp", "UDP behind the MCX hook", proto_mcx, FT_UINT8, BASE_DEC);
     claiming_tree = wmem_tree_new(wmem_epan_scope());
     wmem_tree_insert32(claiming_tree, 0, create_dissector_handle(dissect_claimed, proto_mcx));
     claiming_tree_for_rtp = wmem_tree_new(wmem_epan_scope());
@@ -226,9 +238,9 @@ void mcx_install_udp_hook(void)
 {
     proto_udp = proto_get_id_by_filter_name("udp");
     ip_handle = find_dissector("ip");
-    dissector_add_uint("mcx.udp", IP_PROTO_UDP, find_dissector("udp"));
-    /* With UDP's protocol on the handle, frame.protocols stays as it is. */
-    dissector_add_uint(
-        "ip.proto", IP_PROTO_UDP,
-        register_dissector_with_description("mcx.udp", "UDP, MCX aware", dissect_udp, proto_udp));
+    udp_handle = find_dissector("udp");
+    /* With no protocol on the handle, frame.protocols stays as it is. Wireshark then needs the description.
+     */
+    dissector_add_uint("ip.proto", IP_PROTO_UDP,
+                       register_dissector_with_description("mcx.udp", "UDP, MCX aware", dissect_udp, -1));
 }

@@ -37,20 +37,6 @@ bool mcx_flow_is_ours(const mcx_flow *flow, const mcx_signalled *signalled)
     return signalled->setup || flow->recognised_frame > signalled->frame;
 }
 
-bool mcx_tail_repeats(mcx_stream *stream, const mcx_packet *packet)
-{
-    size_t len = MIN(packet->octets.len - packet->header_len, MCX_TAIL_LEN);
-    uint16_t tail[MCX_TAIL_LEN / 2] = { 0 };
-    unsigned equal = 0; /* a bit for each pair of octets */
-
-    memcpy((uint8_t *)tail + MCX_TAIL_LEN - len, packet->octets.data + packet->octets.len - len, len);
-    for (size_t i = 0; i < G_N_ELEMENTS(tail); i++)
-        equal |= (unsigned)(tail[i] == stream->tail[i]) << i;
-    memcpy(stream->tail, tail, sizeof tail);
-    equal >>= (MCX_TAIL_LEN - len + 1) / 2;
-    return (equal & equal >> 1) != 0;
-}
-
 static bool has_other_keying(const mcx_streams *streams, const mcx_endpoint *endpoint, uint32_t frame)
 {
     const mcx_setup *setup = mcx_setups_find(streams->setups, endpoint, frame);

@@ -9,7 +9,7 @@
 #include "keys/srtp/streams.h"
 
 enum {
-    MCX_TAIL_LEN = 28, /* the longest trailer */
+    MCX_TAIL_LEN = 32, /* the longest trailer, rounded up */
 };
 
 /* Two endpoints, in both directions. */
@@ -49,14 +49,18 @@ typedef struct mcx_stream {
     /* What each packet needs comes first and together, as a miss in the cache costs more than the work. */
     mcx_stream_id id;             /* the key of the table */
     struct mcx_stream *successor; /* whose packet came after its last one */
-    uint32_t packets;
-    unsigned changes; /* the sum of setups and recognised flows when signalled and ours were found */
+    unsigned changes;             /* mcx_count_changes when signalled and ours were found */
     bool ours;
-    bool known_id_last, was_protected, sends_roc;
-    uint16_t tail[MCX_TAIL_LEN / 2];
+    bool is_bystander; /* nothing has opened, and its last packet was not worth a look */
+    uint8_t tail[MCX_TAIL_LEN];
     /* The sequence number with a count of its wraps, from 1. It trusts packets that did not verify. */
-    uint64_t position, next_checkpoint;
+    uint64_t position;
+
+    /* A bystander needs none of the rest. */
     GPtrArray *uses; /* latest last; or NULL */
+    uint64_t next_checkpoint;
+    uint32_t packets;
+    bool known_id_last, was_protected, sends_roc;
     mcx_signalled signalled;
     mcx_history *history;
     void *host_data;
@@ -80,19 +84,39 @@ typedef struct mcx_stream {
 } mcx_stream;
 
 struct mcx_streams {
-    mcx_store *store;
     const mcx_setups *setups;
+    mcx_stream *latest;
+    unsigned recognitions;
+    bool among_bystanders; /* one has been seen since the last packet that was recorded */
+    mcx_store *store;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;
-    mcx_stream *latest;
     mcx_verdict blank_verdict;
     GPtrArray *uses, *with_samples;
     struct mcx_records *records;
     struct mcx_relay_entry *recently_closed;
-    unsigned recognitions;
     size_t sample_octets;
     uint8_t *plaintext;
 };
+
+/* Streams send at a steady pace, and so mostly in the same order. NULL if there is none. */
+static inline mcx_stream *mcx_find_stream(const mcx_streams *streams, const mcx_stream_id *id)
+{
+    mcx_stream *likely = streams->latest ? streams->latest->successor : NULL;
+
+    return likely && memcmp(&likely->id, id, sizeof *id) == 0 ? likely
+                                                              : g_hash_table_lookup(streams->streams, id);
+}
+
+/* Makes it the latest. So many octets of the likely next one are loaded while Wireshark works on this packet.
+ */
+static inline void mcx_turn_to_stream(mcx_streams *streams, mcx_stream *stream, size_t len_ahead)
+{
+    if (streams->latest)
+        streams->latest->successor = stream;
+    streams->latest = stream;
+    mcx_prefetch(stream->successor, len_ahead);
+}
 
 /* Opening, in stream.c. Each fills verdict->use, counter, trailer and plaintext on success. */
 

@@ -73,36 +73,27 @@ static mcx_stream_id stream_id_of(const mcx_origin *origin, const mcx_packet *pa
     return (mcx_stream_id){ origin->src, origin->dst, packet->ssrc, packet->is_rtcp };
 }
 
-/* Streams send at a steady pace, and so mostly in the same order. The likely next one is loaded while
- * Wireshark works on this packet. */
-static mcx_stream *find_stream(mcx_streams *streams, const mcx_origin *origin, const mcx_packet *packet)
-{
-    mcx_stream_id id = stream_id_of(origin, packet);
-    mcx_stream *stream = streams->latest ? streams->latest->successor : NULL;
-
-    if (!stream || !stream_equal(stream, &id))
-        stream = g_hash_table_lookup(streams->streams, &id);
-    if (!stream)
-        return NULL;
-    if (streams->latest)
-        streams->latest->successor = stream;
-    streams->latest = stream;
-    mcx_prefetch(stream->successor, offsetof(mcx_stream, first_frame));
-    return stream;
-}
-
 static bool has_control_name(const mcx_packet *packet)
 {
     return packet->is_rtcp && mcx_holds_control(packet->octets);
 }
 
-/* NULL on a flow that shows no sign of being ours: for what cannot be protected, such as the one DNS query in
- * four that starts like RTP, and for one stream too many. */
-static mcx_stream *new_stream(mcx_streams *streams, const mcx_origin *origin, const mcx_packet *packet)
+/* Not what only starts like RTP or RTCP, as one DNS query in four does. */
+static bool may_be_ours(const mcx_streams *streams, const mcx_datagram *datagram, const mcx_packet *packet)
 {
+    if (!packet->is_rtcp)
+        return !mcx_payload_is_regular(packet);
+    /* The length of the first RTCP packet is never encrypted. */
+    return datagram->cut || mcx_rtcp_remainder(packet->octets) < packet->octets.len ||
+           has_control_name(packet) || mcx_ends_with_known_id(streams->store, packet);
+}
+
+/* NULL on a flow that shows no sign of being ours: for what cannot be, and for one stream too many. */
+static mcx_stream *new_stream(mcx_streams *streams, const mcx_datagram *datagram, const mcx_packet *packet)
+{
+    const mcx_origin *origin = &datagram->origin;
     mcx_signalled signalled = mcx_signalled_at(streams, origin);
-    bool plain_rtp = !packet->is_rtcp && mcx_payload_is_regular(packet);
-    mcx_flow *flow = flow_of(streams, origin, signalled.setup || !plain_rtp);
+    mcx_flow *flow = flow_of(streams, origin, signalled.setup || may_be_ours(streams, datagram, packet));
 
     if (!flow)
         return NULL;
@@ -224,10 +215,14 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
 {
     mcx_streams *streams = stream->owner;
     const mcx_packet *packet = &verdict->packet;
-    bool repeats = mcx_tail_repeats(stream, packet), named = has_control_name(packet);
+    mcx_bytes payload = mcx_slice(packet->octets, packet->header_len, SIZE_MAX);
+    bool repeats = mcx_tail_repeats(stream, payload), named = has_control_name(packet);
 
-    if (!*ours && !named && !repeats && stream->packets > CLOSELY_WATCHED_PACKETS)
+    mcx_remember_tail(stream, payload);
+    if (!*ours && !named && !repeats && stream->packets > CLOSELY_WATCHED_PACKETS) {
+        streams->among_bystanders = stream->is_bystander = !stream->uses;
         return false;
+    }
     mcx_guess_mki(streams->store, packet, guess);
     bool clear_rtcp = packet->is_rtcp && mcx_is_clear_rtcp(packet, guess);
     *ours = (!clear_rtcp && recognise_closed(stream, origin, guess, repeats)) || *ours || named;
@@ -256,7 +251,7 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
 static bool follow_signalling(const mcx_streams *streams, mcx_stream *stream, const mcx_origin *origin,
                               mcx_verdict *verdict)
 {
-    unsigned changes = mcx_setups_count(streams->setups) + streams->recognitions;
+    unsigned changes = mcx_count_changes(streams);
 
     if (stream->changes != changes) {
         stream->changes = changes;
@@ -305,6 +300,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     if (was_ours)
         prefetch_working_set(stream);
     stream->packets++;
+    stream->is_bystander = false;
     verdict->host_data = &stream->host_data;
     if (datagram->cut) {
         verdict->status = MCX_CUT;
@@ -321,6 +317,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     mcx_record record = make_record(stream, datagram, position, verdict);
     bool closed = verdict->status != MCX_OPENED && verdict->status != MCX_CLEAR && verdict->status != MCX_CUT;
     record.claimed = ours;
+    streams->among_bystanders = false;
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
     note_working_set(stream, verdict);
@@ -393,16 +390,19 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
 
     if (datagram->payload.len > UINT16_MAX || !mcx_packet_parse(datagram->payload, datagram->cut, &packet))
         return false;
-    /* Copying zeros is quicker than the string instruction with which compilers clear a struct of this size.
-     */
+    /* Copying zeros is quicker than the string instruction with which compilers clear this much. */
     *verdict = streams->blank_verdict;
     verdict->packet = packet;
 
-    mcx_stream *stream = find_stream(streams, &datagram->origin, &packet);
+    mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
+    mcx_stream *stream = mcx_find_stream(streams, &id);
+    if (stream)
+        mcx_turn_to_stream(streams, stream, offsetof(mcx_stream, first_frame));
+
     const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
     if (!datagram->first_pass || record)
         return stream && judge_again(streams, stream, datagram, record, verdict);
-    stream = stream ? stream : new_stream(streams, &datagram->origin, &packet);
+    stream = stream ? stream : new_stream(streams, datagram, &packet);
     return stream && judge_first(streams, stream, datagram, verdict);
 }
 

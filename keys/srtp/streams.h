@@ -77,6 +77,10 @@ void mcx_streams_free(mcx_streams *streams);
  * the same verdict in any order. */
 bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_verdict *verdict);
 
+/* First pass: a quick test before mcx_streams_judge. If it is true, the datagram is none of ours and has been
+ * dealt with; if not, nothing has changed. src and dst are IP addresses, and udp starts at the UDP header. */
+bool mcx_streams_pass_by(mcx_streams *streams, mcx_bytes src, mcx_bytes dst, mcx_bytes udp);
+
 /* At the end of the first pass: tries all that is now known on what stayed closed. */
 void mcx_streams_settle(mcx_streams *streams);
 

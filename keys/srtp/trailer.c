@@ -19,8 +19,7 @@ bool mcx_packet_parse(mcx_bytes octets, bool cut, mcx_packet *packet)
 
     if (!mcx_take_u8(&reader, &first) || first >> 6 != 2 || !mcx_take_u8(&reader, &second))
         return false;
-    /* RFC 5761 section 4 */
-    *packet = (mcx_packet){ .octets = octets, .is_rtcp = second >= 192 && second <= 223 };
+    *packet = (mcx_packet){ .octets = octets, .is_rtcp = mcx_is_rtcp_type(second) };
     packet->type = packet->is_rtcp ? second : second & 0x7f;
     if (packet->is_rtcp) {
         packet->header_len = MCX_RTCP_HEADER_LEN;

@@ -26,6 +26,12 @@ typedef struct {
     size_t header_len; /* RTP: with CSRCs and extension */
 } mcx_packet;
 
+/* Of the second octet, where RTP has its marker and payload type (RFC 5761 section 4). */
+static inline bool mcx_is_rtcp_type(uint8_t second)
+{
+    return second >= 192 && second <= 223;
+}
+
 /* False unless it starts like RTP or RTCP of version 2. A header that is longer than the octets passes only
  * if they are cut. */
 bool mcx_packet_parse(mcx_bytes octets, bool cut, mcx_packet *packet);

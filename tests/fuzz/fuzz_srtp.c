@@ -19,6 +19,7 @@ enum {
     LOAD_KEYS = 1 << 6, /* the keys come just before this datagram */
     SEAL = 1 << 7,      /* the payload is plaintext, which gets a tag that verifies */
     MAX_DATAGRAMS = 48,
+    UDP_HEADER_LEN = 8,
 };
 
 #define SEALING_MKI UINT32_C(0x1a2b3c4d)
@@ -128,6 +129,25 @@ static char *describe(mcx_streams *streams, const mcx_store *store, const mcx_da
     return g_string_free(text, FALSE);
 }
 
+/* The plugin's quick test, which gets the datagram with its UDP header. */
+static bool passes_by(mcx_streams *streams, const mcx_datagram *datagram)
+{
+    const mcx_endpoint *src = &datagram->origin.src, *dst = &datagram->origin.dst;
+    size_t len = UDP_HEADER_LEN + datagram->payload.len;
+    uint8_t *udp = g_malloc0(len);
+
+    mcx_put_uint(udp, 2, src->port);
+    mcx_put_uint(udp + 2, 2, dst->port);
+    mcx_put_uint(udp + 4, 2, len + datagram->cut);
+    if (datagram->payload.len > 0)
+        memcpy(udp + UDP_HEADER_LEN, datagram->payload.data, datagram->payload.len);
+
+    bool passes = mcx_streams_pass_by(streams, (mcx_bytes){ src->address, src->address_len },
+                                      (mcx_bytes){ dst->address, dst->address_len }, (mcx_bytes){ udp, len });
+    g_free(udp);
+    return passes;
+}
+
 static void revisit(mcx_streams *streams, const mcx_store *store, step *steps, size_t count)
 {
     mcx_streams_settle(streams);
@@ -181,7 +201,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (flags & SET_UP)
             set_up(setups, &next->datagram.origin);
         mcx_waiting_run(mcx_store_waiting(store));
-        next->first_plaintext = describe(streams, store, &next->datagram);
+        next->first_plaintext =
+            passes_by(streams, &next->datagram) ? g_strdup("") : describe(streams, store, &next->datagram);
         next->first_plaintext[strcspn(next->first_plaintext, " ")] = '\0';
     }
     revisit(streams, store, steps, count);
