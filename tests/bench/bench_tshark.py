@@ -12,7 +12,8 @@ import workloads
 from harness import BUILD, ENVIRONMENT
 
 FOLDER = BUILD / "bench"
-TURN_SECONDS = 0.1
+TURN_SECONDS = 0.02
+CLOSE_RATIO_ROUNDS = 7  # times as many, where single rounds scatter by as much as the target allows
 SILENCE = [(os.POSIX_SPAWN_OPEN, output, os.devnull, os.O_WRONLY, 0) for output in (1, 2)]
 
 
@@ -79,14 +80,14 @@ class Report:
     def __init__(self, rounds):
         self.rounds, self.missed = rounds, 0
 
-    def measure(self, *commands):
+    def measure(self, *commands, repeats=1):
         """For each command, its costs in each round."""
-        return list(zip(*(in_turns(commands) for _ in range(self.rounds))))
+        return list(zip(*(in_turns(commands) for _ in range(self.rounds * repeats))))
 
     def row(self, title, value, target, detail):
         self.missed += value > target
         verdict = "met" if value <= target else "MISSED"
-        print(f"{title:44} {value:7.2f}  at most {target:<5} {verdict:6}  {detail}", flush=True)
+        print(f"{title:44} {value:7.3f}  at most {target:<5} {verdict:6}  {detail}", flush=True)
 
     def time_ratio(self, title, ours, peer, target):
         ratios = sorted(mine.seconds / theirs.seconds for mine, theirs in zip(ours, peer))
@@ -112,7 +113,7 @@ def protected_traffic(report, packets):
 def other_traffic(report, packets):
     folder = made(workloads.bystanders, packets)
     require(matching(plugin(folder), "mcx") == 0, "nothing is claimed")
-    peer, ours = report.measure(stock(folder), plugin(folder))
+    peer, ours = report.measure(stock(folder), plugin(folder), repeats=CLOSE_RATIO_ROUNDS)
     report.time_ratio("Other traffic, 10,000 keys: time", ours, peer, 1.03)
 
 
