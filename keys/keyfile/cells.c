@@ -228,12 +228,9 @@ static bool starts_with_spaced_hex(mcx_bytes text)
 }
 
 /* As most cells are, and then there is nothing to take off. */
-static bool is_alphanumeric(const char *text)
+static bool is_alphanumeric(mcx_bytes text)
 {
-    mcx_bytes rest = mcx_bytes_of_text(text);
-
-    take_class(&rest, G_ASCII_ALNUM);
-    return rest.len == 0;
+    return take_class(&text, G_ASCII_ALNUM).len > 0 && text.len == 0;
 }
 
 static mcx_cell take_cell(splitter *line)
@@ -254,8 +251,11 @@ static mcx_cell take_cell(splitter *line)
         written = take_quoted(&line->rest, &cell.unclosed);
     else
         written = take_unquoted(&line->rest, ends, &cell.unclosed);
-    cell.text = is_alphanumeric(written) ? g_steal_pointer(&written) : bare_text(mcx_bytes_of_text(written));
-    mcx_free_wiped(written);
+    cell.text = written;
+    if (!is_alphanumeric(mcx_bytes_of_text(written))) {
+        cell.text = bare_text(mcx_bytes_of_text(written));
+        mcx_free_wiped(written);
+    }
     return cell;
 }
 
