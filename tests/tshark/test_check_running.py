@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import os
 import pty
+import re
 import shutil
 import signal
 import subprocess
@@ -82,6 +83,15 @@ def test_missing_plugin(tmp_path):
     assert "plugin is missing" in run(shutil.copy(CHECK, tmp_path), *GROUP_CALL).stderr
     (tmp_path / "link").symlink_to(CHECK)
     assert run(tmp_path / "link", *GROUP_CALL).returncode == 0
+
+
+def test_plugin_that_needs_the_libraries_of_another_wireshark(tmp_path):
+    for name in ("plugins", "preload"):
+        shutil.copytree(BUILD / name, tmp_path / name, symlinks=True)
+    [plugin] = tmp_path.glob("plugins/*/epan/mcx.so")
+    plugin.write_bytes(re.sub(rb"(?<=libwireshark\.so\.)\d\d", b"99", plugin.read_bytes()))
+    launcher = shutil.copy(BUILD / "mcx-tshark", tmp_path)
+    Checked(*GROUP_CALL, "--tshark", launcher).expect(2, "was built for another Wireshark")
 
 
 @pytest.mark.parametrize("body, reason", [

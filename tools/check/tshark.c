@@ -178,11 +178,13 @@ static bool explain_missing_plugin(mcx_workspace *workspace, const char *errors)
                         "The mcx plugin was built for Wireshark " MCX_WIRESHARK_RELEASE
                         ", but %s is Wireshark %s. Build and install mcx for %s",
                         workspace->tshark, release, release);
-    if (g_regex_match_simple("plugin '?mcx[^\n]* was compiled for", errors, G_REGEX_RAW, 0))
-        return mcx_fail(
-            report,
-            "The mcx plugin that %s finds was built for another Wireshark. Build and install it again",
-            workspace->tshark);
+    /* Each release has its own libraries, so loading mostly fails before Wireshark can compare versions. */
+    if (g_regex_match_simple("plugin '?mcx[^\n]* was compiled for|Couldn't load plugin 'mcx", errors,
+                             G_REGEX_RAW, 0))
+        return mcx_fail(report,
+                        "The mcx plugin that %s finds was built for another Wireshark or system, or is "
+                        "damaged. Build and install it again",
+                        workspace->tshark);
     return mcx_fail(
         report,
         "The mcx plugin is missing: %s does not load it. \"tshark -G plugins\" lists what it loads. "
