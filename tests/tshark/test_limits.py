@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from harness import fields, tshark
-from mcxgen import Lab, Purpose, bodies, group_call, mime
+from mcxgen import Endpoint, Lab, Purpose, Sender, Style, bodies, group_call, media, mime
 from mcxgen.mime import Part
 
 FILE_SIZE, FOLDER_FILES, FOLDER_DEPTH, KEYS_FOR_ID, RANDS = 16 << 20, 20000, 4, 16, 64
@@ -121,3 +121,18 @@ def test_limit_of_a_message(tmp_path, wrap, limit, finding, reason):
     assert reason in " ".join(beyond["_ws.expert.message"])
     assert finding in beyond["mcx.finding"] and finding not in within["mcx.finding"]
     assert [text.replace(":", "") for text in within["mcx.mikey.rand"]] == [key.rand.hex()]
+
+
+@pytest.mark.parametrize("style, limit", [(Style(), 256), (Style(cipher="cm", tag_length=4), 4)],
+                         ids=["long-tag", "short-tag"])
+def test_rocs_tried_when_none_is_sent(tmp_path, style, limit):
+    """Each try is a chance that a short tag verifies by luck."""
+    lab = Lab(encapsulate=False)
+    for roc in (limit - 1, limit):
+        packet, _ = media.Source(roc).next(lab.random.randbytes(40))
+        wire = Sender(lab.key(Purpose.PCK), style=style).rtp(packet, roc).wire
+        lab.net.udp(Endpoint("10.1.0.1", 41000 + roc), Endpoint("10.1.0.2", 42000), wire)
+    saved = lab.save(tmp_path)
+    within, beyond = fields(saved.capture, ["mcx.roc", "mcx.plaintext", "mcx.finding"], keys=saved.keys)
+    assert within["mcx.roc"] == [str(limit - 1)] and within["mcx.plaintext"]
+    assert not beyond["mcx.plaintext"] and "srtp.auth_failed" in beyond["mcx.finding"]
