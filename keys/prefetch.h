@@ -9,6 +9,7 @@
 static inline void mcx_prefetch(const void *memory G_GNUC_UNUSED, size_t len G_GNUC_UNUSED)
 {
 #ifdef __GNUC__
+    __asm__ volatile(""); /* or GCC takes a function that only prefetches for pure, and drops its calls */
     for (size_t line = 0; memory && line < len + 63; line += 64)
         __builtin_prefetch((const char *)memory + MIN(line, len - 1));
 #endif

@@ -91,6 +91,7 @@ struct mcx_streams {
     mcx_store *store;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;
+    const mcx_stream *prefetched; /* whose working set was last asked for */
     mcx_verdict blank_verdict;
     GPtrArray *uses, *with_samples;
     struct mcx_records *records;

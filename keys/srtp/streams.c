@@ -280,8 +280,11 @@ static void note_working_set(mcx_stream *stream, const mcx_verdict *verdict)
     stream->latest_aes = reading ? reading->cipher.aes : NULL;
 }
 
-static void prefetch_working_set(const mcx_stream *stream)
+static void prefetch_working_set(mcx_streams *streams, const mcx_stream *stream)
 {
+    if (!stream || stream == streams->prefetched)
+        return;
+    streams->prefetched = stream;
     mcx_prefetch(stream->uses, sizeof *stream->uses);
     mcx_prefetch(stream->latest_reading, sizeof(mcx_reading));
     mcx_prefetch(stream->latest_aes, AES_STATE_LEN);
@@ -298,7 +301,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     mcx_mki_guess guess = { .found = false };
 
     if (was_ours)
-        prefetch_working_set(stream);
+        prefetch_working_set(streams, stream);
     stream->packets++;
     stream->is_bystander = false;
     verdict->host_data = &stream->host_data;
@@ -321,6 +324,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
     note_working_set(stream, verdict);
+    prefetch_working_set(streams, stream->successor);
     if (ours && (!was_ours || !stream->flow->recognised_frame))
         mcx_recognise_flow(stream, origin->frame);
     if (closed && !record.copy && !record.sent_again)

@@ -105,6 +105,7 @@ typedef struct mcx_media_stream {
     GPtrArray *runs;
     mcx_lease lease;
     mcx_working_set working_set;
+    struct mcx_media_stream *successor; /* whose packet came after its last one */
 } mcx_media_stream;
 
 guint mcx_stream_key_hash(gconstpointer key);

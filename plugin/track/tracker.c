@@ -134,6 +134,21 @@ void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_event *even
               mcx_tracker_message(tracker, &event->origin, event->position) != NULL);
 }
 
+/* Streams mostly send in the same order. What the next one needs is loaded while Wireshark works on this
+ * packet. */
+static void turn_to(mcx_tracker *tracker, mcx_media_stream *stream)
+{
+    if (tracker->hot && tracker->hot->successor != stream) {
+        tracker->hot->successor = stream;
+        mcx_prefetch_set(&stream->working_set);
+    }
+    tracker->hot = stream;
+    if (stream->successor) {
+        mcx_prefetch_set(&stream->successor->working_set);
+        mcx_prefetch(stream->successor->successor, sizeof *stream);
+    }
+}
+
 static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *event)
 {
     mcx_stream_key key = { event->origin.src, event->origin.dst, event->ssrc };
@@ -147,8 +162,7 @@ static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *
     }
     if (event->memo)
         *event->memo = stream;
-    mcx_prefetch_set(&stream->working_set);
-    tracker->hot = stream;
+    turn_to(tracker, stream);
     return stream;
 }
 
