@@ -19,7 +19,7 @@ static inline void mcx_prefetch(const void *memory G_GNUC_UNUSED, size_t len G_G
  * the next packet, and loading it at once is several times quicker than following pointer after pointer.
  * The places are never read, so they may be stale or NULL. */
 typedef struct {
-    const void *places[8];
+    const void *places[9];
 } mcx_working_set;
 
 static inline void mcx_prefetch_set(const mcx_working_set *set)

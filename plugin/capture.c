@@ -127,7 +127,8 @@ static void open_capture(void)
     capture->copied_frames = table_by_number(NULL);
     capture->kms_problems = table_by_number((GDestroyNotify)g_ptr_array_unref);
     capture->dependencies = table_by_number((GDestroyNotify)g_array_unref);
-    capture->rtp_formats = table_by_number((GDestroyNotify)rtp_dyn_payload_free);
+    capture->rtp_formats = g_hash_table_new_full(mcx_rtp_format_hash, mcx_rtp_format_equal, g_free,
+                                                 (GDestroyNotify)rtp_dyn_payload_free);
     capture->closed_xml = g_ptr_array_new_with_free_func(g_free);
     capture->reported_problems = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     mcx_open_capture = capture;

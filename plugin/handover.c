@@ -59,6 +59,7 @@ static ws_rtp_packet_info *rtp_record(tvbuff_t *tvb, packet_info *pinfo)
     return record;
 }
 
+/* Calls with the same format share one, which then stays in the cache. */
 static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
 {
     rtp_dyn_payload_t *types = g_hash_table_lookup(mcx_open_capture->rtp_formats, format);
@@ -67,7 +68,7 @@ static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
         types = rtp_dyn_payload_new();
         ws_add_rtp_format(types, format->payload_type, format->encoding, (int)format->clock_rate,
                           format->octet_aligned);
-        g_hash_table_insert(mcx_open_capture->rtp_formats, (void *)format, types);
+        g_hash_table_insert(mcx_open_capture->rtp_formats, g_memdup2(format, sizeof *format), types);
     }
     return types;
 }

@@ -187,3 +187,19 @@ void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys)
     while (mcx_take_line(&text, &line))
         read_line(&p, mcx_trim(line));
 }
+
+guint mcx_rtp_format_hash(gconstpointer format)
+{
+    const mcx_rtp_format *self = format;
+
+    return g_str_hash(self->encoding) + 257 * self->clock_rate + 2U * self->payload_type +
+           self->octet_aligned;
+}
+
+gboolean mcx_rtp_format_equal(gconstpointer a, gconstpointer b)
+{
+    const mcx_rtp_format *one = a, *other = b;
+
+    return one->payload_type == other->payload_type && one->clock_rate == other->clock_rate &&
+           one->octet_aligned == other->octet_aligned && strcmp(one->encoding, other->encoding) == 0;
+}

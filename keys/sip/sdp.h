@@ -66,6 +66,10 @@ typedef struct {
     mcx_bytes messages[MCX_SDP_MAX_KEYS];
 } mcx_sdp_keys;
 
+/* For a GHashTable keyed by the content of a mcx_rtp_format. */
+guint mcx_rtp_format_hash(gconstpointer format);
+gboolean mcx_rtp_format_equal(gconstpointer a, gconstpointer b);
+
 /* Takes any text; lines that make no sense, and what is over the limits above, are passed over. */
 void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys);
 

@@ -185,7 +185,7 @@ static bool extend_run(mcx_media_stream *stream, const mcx_media_event *event)
     stream->working_set =
         (mcx_working_set){ { stream->runs, &stream->runs->pdata[stream->runs->len - 1], &run->last,
                              &lease->leg->epoch, &lease->leg->last_us, &run->turn->is.release,
-                             &run->turn->is.last_media, &run->turn->is.call->end } };
+                             &run->turn->is.last_media, &run->turn->is.call, &run->turn->is.call->end } };
     run->last = at;
     run->packets++;
     mcx_count_packets(lease, run->turn, 1, at);
