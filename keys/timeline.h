@@ -27,7 +27,7 @@ static inline gpointer mcx_latest_at(const GPtrArray *timeline, uint32_t frame)
 {
     guint count = mcx_count_up_to(timeline, frame);
 
-    return count > 0 ? timeline->pdata[count - 1] : NULL;
+    return timeline && count > 0 ? timeline->pdata[count - 1] : NULL;
 }
 
 #endif
