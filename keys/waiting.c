@@ -96,7 +96,7 @@ unsigned mcx_announcements(const mcx_waiting *waiting, mcx_topic topic)
 
 void mcx_waiting_run(mcx_waiting *waiting)
 {
-    if (waiting->due.length == 0 || waiting->running)
+    if (waiting->running)
         return;
     waiting->running = true;
     while (waiting->due.length > 0) {

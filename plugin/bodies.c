@@ -6,7 +6,6 @@
 #include "plugin/dialogs.h"
 #include "plugin/frame_data.h"
 #include "plugin/packet-mcdata.h"
-#include "plugin/packet-mcx.h"
 #include "plugin/packet-xml.h"
 #include "plugin/signalling.h"
 #include "plugin/spaced_key.h"

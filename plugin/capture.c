@@ -73,7 +73,7 @@ void mcx_capture_refresh(int64_t now_us)
         capture->polled_at_capture_us = now_us;
         poll_key_files(capture);
     }
-    mcx_waiting_run(capture->waiting);
+    mcx_waiting_run(mcx_store_waiting(capture->store));
 }
 
 static void learn_late_control(const mcx_origin *origin, uint32_t key_id, mcx_bytes plaintext)
@@ -117,7 +117,6 @@ static void open_capture(void)
     close_capture();
     capture->enabled = proto_is_protocol_enabled(find_protocol_by_id(proto_mcx));
     capture->store = mcx_store_new();
-    capture->waiting = mcx_store_waiting(capture->store);
     capture->deliveries = mcx_deliveries_new(capture->store);
     capture->setups = mcx_setups_new();
     capture->streams = mcx_streams_new(capture->store, capture->setups, learn_late_control);
@@ -145,7 +144,7 @@ static void settle_capture(void)
 
     if (!capture || capture->settled)
         return;
-    mcx_waiting_run(capture->waiting);
+    mcx_waiting_run(mcx_store_waiting(capture->store));
     mcx_learn_closed_xml_again();
     mcx_streams_settle(capture->streams);
     mcx_calls_settle();

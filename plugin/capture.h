@@ -15,7 +15,6 @@ typedef struct {
                      way */
     bool settled; /* the first pass is over */
     int64_t polled_at_capture_us;
-    mcx_waiting *waiting; /* of the store */
     mcx_streams *streams;
 
     mcx_store *store;

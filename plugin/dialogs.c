@@ -151,16 +151,10 @@ void mcx_install_dialog_hook(void)
     after_frame_handle = create_dissector_handle(after_frame, proto_dialogs);
 }
 
-/* This sees every datagram, and the table behind g_ascii_isupper would have left the cache. */
-static bool is_capital(uint8_t c)
-{
-    return c >= 'A' && c <= 'Z';
-}
-
 bool mcx_looks_like_sip(mcx_bytes datagram)
 {
-    return datagram.len > 3 && is_capital(datagram.data[0]) && is_capital(datagram.data[1]) &&
-           is_capital(datagram.data[2]);
+    return datagram.len > 3 && g_ascii_isupper(datagram.data[0]) && g_ascii_isupper(datagram.data[1]) &&
+           g_ascii_isupper(datagram.data[2]);
 }
 
 int mcx_dissect_following_dialogs(dissector_t udp, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,

@@ -35,7 +35,7 @@ bool mcx_streams_pass_by(mcx_streams *streams, mcx_bytes src, mcx_bytes dst, mcx
     id.ssrc = (uint32_t)u16_at(rtp, 8) << 16 | u16_at(rtp, 10);
     id.is_rtcp = false;
 
-    mcx_stream *stream = mcx_find_stream(streams, &id);
+    mcx_stream *stream = mcx_stream_with_id(streams, &id);
     if (!stream || !stream->is_bystander || stream->changes != mcx_count_changes(streams) ||
         (uint16_t)(u16_at(rtp, 2) - stream->position) >= MAX_UNCOUNTED_PACKETS ||
         mcx_tail_repeats(stream, payload))

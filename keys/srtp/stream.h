@@ -101,7 +101,7 @@ struct mcx_streams {
 };
 
 /* Streams send at a steady pace, and so mostly in the same order. NULL if there is none. */
-static inline mcx_stream *mcx_find_stream(const mcx_streams *streams, const mcx_stream_id *id)
+static inline mcx_stream *mcx_stream_with_id(const mcx_streams *streams, const mcx_stream_id *id)
 {
     mcx_stream *likely = streams->latest ? streams->latest->successor : NULL;
 

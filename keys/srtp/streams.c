@@ -399,7 +399,7 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
     verdict->packet = packet;
 
     mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
-    mcx_stream *stream = mcx_find_stream(streams, &id);
+    mcx_stream *stream = mcx_stream_with_id(streams, &id);
     if (stream)
         mcx_turn_to_stream(streams, stream, offsetof(mcx_stream, first_frame));
 
