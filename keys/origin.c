@@ -4,9 +4,16 @@
 
 mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port)
 {
-    mcx_endpoint endpoint;
+    mcx_endpoint endpoint = { .port = port };
 
-    mcx_endpoint_set(&endpoint, address, port);
+    /* Fixed sizes make these copies a single instruction. */
+    if (address.len == 4)
+        memcpy(endpoint.address, address.data, 4);
+    else if (address.len == 16)
+        memcpy(endpoint.address, address.data, 16);
+    else
+        return endpoint;
+    endpoint.address_len = (uint16_t)address.len;
     return endpoint;
 }
 
@@ -33,15 +40,14 @@ gboolean mcx_endpoint_equal(gconstpointer a, gconstpointer b)
 /* GLib's g_bytes_hash goes octet by octet and gives 32 bits; this runs several times for each packet. */
 uint64_t mcx_fingerprint(mcx_bytes octets)
 {
-    const uint64_t golden_ratio = UINT64_C(0x9e3779b97f4a7c15);
     uint64_t sum = octets.len, word;
     mcx_bytes part;
 
     while (mcx_take(&octets, sizeof word, &part)) {
         memcpy(&word, part.data, sizeof word);
-        sum = (sum ^ word) * golden_ratio;
+        sum = (sum ^ word) * MCX_GOLDEN_RATIO;
         sum ^= sum >> 29;
     }
-    sum = (sum ^ mcx_uint(octets)) * golden_ratio;
+    sum = (sum ^ mcx_uint(octets)) * MCX_GOLDEN_RATIO;
     return sum ^ sum >> 32;
 }

@@ -21,26 +21,15 @@ typedef struct {
 /* An address that has neither 4 nor 16 octets is unknown. */
 mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port);
 
-/* The same in place, as copying a struct that was just written in parts stalls the processor. */
-static inline void mcx_endpoint_set(mcx_endpoint *endpoint, mcx_bytes address, uint16_t port)
-{
-    *endpoint = (mcx_endpoint){ .port = port };
-    /* Fixed sizes make these copies a single instruction. */
-    if (address.len == 4)
-        memcpy(endpoint->address, address.data, 4);
-    else if (address.len == 16)
-        memcpy(endpoint->address, address.data, 16);
-    else
-        return;
-    endpoint->address_len = (uint16_t)address.len;
-}
-
 bool mcx_same_host(const mcx_endpoint *a, const mcx_endpoint *b);
 bool mcx_is_multicast(const mcx_endpoint *endpoint);
 
 /* For a GHashTable keyed by mcx_endpoint. */
 guint mcx_endpoint_hash(gconstpointer endpoint);
 gboolean mcx_endpoint_equal(gconstpointer a, gconstpointer b);
+
+/* Multiplying by it spreads any difference over the high bits. */
+#define MCX_GOLDEN_RATIO UINT64_C(0x9e3779b97f4a7c15)
 
 /* A quick hash for tables and for spotting repeats. It is not cryptographic. */
 uint64_t mcx_fingerprint(mcx_bytes octets);

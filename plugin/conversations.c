@@ -4,7 +4,7 @@
 
 #include "plugin/capture.h"
 
-#include "keys/prefetch.h"
+#include "keys/hints.h"
 
 typedef struct {
     unsigned sdp_count;

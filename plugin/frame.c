@@ -2,6 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/capture.h"
 
+#include "keys/hints.h"
+
 #include <wiretap/wtap.h>
 
 enum {
@@ -16,20 +18,12 @@ int64_t mcx_time_of(const packet_info *pinfo)
     return CLAMP((int64_t)pinfo->abs_ts.secs, -limit, limit) * G_USEC_PER_SEC + pinfo->abs_ts.nsecs / 1000;
 }
 
-void mcx_set_origin(mcx_origin *origin, const packet_info *pinfo)
-{
-    origin->frame = pinfo->num;
-    origin->time_us = mcx_time_of(pinfo);
-    mcx_endpoint_set(&origin->src, mcx_address_bytes(&pinfo->src), (uint16_t)pinfo->srcport);
-    mcx_endpoint_set(&origin->dst, mcx_address_bytes(&pinfo->dst), (uint16_t)pinfo->destport);
-}
-
 mcx_origin mcx_origin_of(const packet_info *pinfo)
 {
-    mcx_origin origin;
-
-    mcx_set_origin(&origin, pinfo);
-    return origin;
+    return (mcx_origin){ .frame = pinfo->num,
+                         .time_us = mcx_time_of(pinfo),
+                         .src = mcx_endpoint_of(mcx_address_bytes(&pinfo->src), (uint16_t)pinfo->srcport),
+                         .dst = mcx_endpoint_of(mcx_address_bytes(&pinfo->dst), (uint16_t)pinfo->destport) };
 }
 
 uint32_t mcx_path_of(const packet_info *pinfo)
@@ -49,7 +43,7 @@ mcx_bytes mcx_tvb_bytes(tvbuff_t *tvb)
 {
     unsigned len = tvb_captured_length(tvb);
 
-    return len > 0 ? (mcx_bytes){ tvb_get_ptr(tvb, 0, (int)len), len } : MCX_NO_BYTES;
+    return MCX_LIKELY(len > 0) ? (mcx_bytes){ tvb_get_ptr(tvb, 0, (int)len), len } : MCX_NO_BYTES;
 }
 
 tvbuff_t *mcx_add_source(tvbuff_t *parent, packet_info *pinfo, mcx_bytes octets, const char *title)

@@ -24,7 +24,6 @@ static inline mcx_bytes mcx_address_bytes(const address *host)
 
 /* Frame, time, and the addresses and ports of the innermost layer so far. */
 mcx_origin mcx_origin_of(const packet_info *pinfo);
-void mcx_set_origin(mcx_origin *origin, const packet_info *pinfo);
 
 /* Since the Unix epoch. */
 int64_t mcx_time_of(const packet_info *pinfo);

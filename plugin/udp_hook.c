@@ -11,12 +11,13 @@
 #include "plugin/packet-monp.h"
 #include "plugin/packet-srtp.h"
 
+#include "keys/hints.h"
+
 #include <epan/exceptions.h>
 #include <epan/ipproto.h>
 #include <epan/proto_data.h>
 
 enum {
-    UDP_HEADER_LEN = 8,
     GTP_U_PORT = 2152,
 };
 
@@ -58,10 +59,10 @@ static bool take_udp_header(mcx_bytes *reader, size_t reported_len, mcx_datagram
 
     if (!(mcx_take_u16(reader, &datagram->origin.src.port) &&
           mcx_take_u16(reader, &datagram->origin.dst.port) && mcx_take_u16(reader, &len) &&
-          mcx_take(reader, 2, NULL) && len >= UDP_HEADER_LEN))
+          mcx_take(reader, 2, NULL) && len >= MCX_UDP_HEADER_LEN))
         return false;
-    datagram->payload = mcx_slice(*reader, 0, MIN(len, reported_len) - UDP_HEADER_LEN);
-    datagram->cut = datagram->payload.len < (size_t)len - UDP_HEADER_LEN;
+    datagram->payload = mcx_slice(*reader, 0, MIN(len, reported_len) - MCX_UDP_HEADER_LEN);
+    datagram->cut = datagram->payload.len < (size_t)len - MCX_UDP_HEADER_LEN;
     return true;
 }
 
@@ -106,7 +107,9 @@ static void note_as_outer(const packet_info *pinfo, const mcx_datagram *datagram
 
 static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_verdict *verdict)
 {
-    if (mcx_uint(mcx_slice(datagram->payload, 0, 1)) >> 6 != 2)
+    mcx_packet packet;
+
+    if (!mcx_packet_parse(datagram->payload, datagram->cut, &packet))
         return false;
     if (datagram->first_pass)
         mcx_capture_refresh(datagram->origin.time_us);
@@ -126,15 +129,14 @@ static bool is_our_tunnel(const packet_info *pinfo, const mcx_datagram *around)
     return judge(pinfo, &inner, &verdict);
 }
 
-static claim_kind classify(tvbuff_t *tvb, const packet_info *pinfo, claim *candidate)
+static claim_kind classify(mcx_bytes udp, size_t reported_len, const packet_info *pinfo, claim *candidate)
 {
     mcx_datagram *datagram = &candidate->datagram;
     const mcx_origin *origin = &datagram->origin;
-    mcx_bytes reader = mcx_tvb_bytes(tvb);
 
-    mcx_set_origin(&datagram->origin, pinfo);
+    datagram->origin = mcx_origin_of(pinfo);
     datagram->first_pass = !PINFO_FD_VISITED(pinfo);
-    if (!take_udp_header(&reader, tvb_reported_length(tvb), datagram))
+    if (!take_udp_header(&udp, reported_len, datagram))
         return NOT_OURS;
     if (judge(pinfo, datagram, &candidate->verdict))
         return MEDIA;
@@ -200,29 +202,34 @@ static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
 }
 
 /* Out of line, so that the way of a bystander is short and in one piece. */
-G_GNUC_NO_INLINE static int dissect_candidate(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+G_GNUC_NO_INLINE static int dissect_candidate(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
+                                              mcx_bytes udp)
 {
     claim candidate;
 
-    candidate.kind = classify(tvb, pinfo, &candidate);
+    candidate.kind = classify(udp, tvb_reported_length(tvb), pinfo, &candidate);
     if (candidate.kind == SIP)
         return mcx_dissect_following_dialogs(call_udp, tvb, pinfo, tree, data);
     return candidate.kind == NOT_OURS ? call_udp(tvb, pinfo, tree, data)
                                       : call_udp_claiming(tvb, pinfo, tree, data, &candidate);
 }
 
-static bool passes_by(tvbuff_t *tvb, const packet_info *pinfo)
+static bool passes_by(const packet_info *pinfo, mcx_bytes udp)
 {
-    return !PINFO_FD_VISITED(pinfo) &&
+    return MCX_LIKELY(!PINFO_FD_VISITED(pinfo)) &&
            mcx_streams_pass_by(mcx_open_capture->streams, mcx_address_bytes(&pinfo->src),
-                               mcx_address_bytes(&pinfo->dst), mcx_tvb_bytes(tvb));
+                               mcx_address_bytes(&pinfo->dst), udp);
 }
 
 static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    if (!mcx_is_active(pinfo) || passes_by(tvb, pinfo))
-        return call_udp(tvb, pinfo, tree, data);
-    return dissect_candidate(tvb, pinfo, tree, data);
+    if (MCX_LIKELY(mcx_is_active(pinfo))) {
+        mcx_bytes udp = mcx_tvb_bytes(tvb);
+
+        if (MCX_UNLIKELY(!passes_by(pinfo, udp)))
+            return dissect_candidate(tvb, pinfo, tree, data, udp);
+    }
+    return call_udp(tvb, pinfo, tree, data);
 }
 
 void mcx_register_udp_hook(void)

@@ -14,7 +14,7 @@ struct mcx_setups {
     GHashTable *multicast_sdp; /* by the frame that had it */
     uint32_t latest_multicast_frame;
     GHashTable *offers;
-    unsigned count;
+    unsigned count, count_ours;
 };
 
 MCX_DEFINE_MEMORY_KEY(offer, sizeof(offer))
@@ -51,6 +51,11 @@ unsigned mcx_setups_count(const mcx_setups *setups)
     return setups->count;
 }
 
+unsigned mcx_setups_count_ours(const mcx_setups *setups)
+{
+    return setups->count_ours;
+}
+
 static void add(mcx_setups *setups, const mcx_endpoint *endpoint, const mcx_setup *setup)
 {
     GPtrArray *list = g_hash_table_lookup(setups->by_endpoint, endpoint);
@@ -58,6 +63,7 @@ static void add(mcx_setups *setups, const mcx_endpoint *endpoint, const mcx_setu
     if (endpoint->port == 0 || endpoint->address_len == 0)
         return;
     setups->count++;
+    setups->count_ours += setup->kind != MCX_SET_UP_BY_OTHERS;
     if (!list) {
         list = g_ptr_array_new_full(1, g_free);
         g_hash_table_insert(setups->by_endpoint, g_memdup2(endpoint, sizeof *endpoint), list);

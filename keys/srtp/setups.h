@@ -38,6 +38,7 @@ const mcx_setup *mcx_setups_find(const mcx_setups *setups, const mcx_endpoint *e
 
 /* Grows with each setup that is added. */
 unsigned mcx_setups_count(const mcx_setups *setups);
+unsigned mcx_setups_count_ours(const mcx_setups *setups); /* without MCX_SET_UP_BY_OTHERS */
 
 /* Notes that the side at `from` offered a PCK to the side at `to`. A port of 0 stands for the whole host,
  * and an unknown `to` for anyone. */

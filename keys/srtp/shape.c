@@ -171,17 +171,24 @@ static bool is_one_amr_wb_frame(mcx_bytes payload)
            payload.len == (10 + frame_bits[packed_type] + 7U) / 8;
 }
 
-bool mcx_payload_is_regular(const mcx_packet *packet)
+bool mcx_payload_starts_as_ascii(const mcx_packet *packet)
 {
-    mcx_bytes payload = mcx_slice(packet->octets, packet->header_len, SIZE_MAX);
-    mcx_bytes start = mcx_slice(payload, 0, 32);
+    mcx_bytes start = mcx_slice(packet->octets, packet->header_len, 32);
     uint8_t bits = 0;
 
     for (size_t i = 0; i < start.len; i++)
         bits |= start.data[i];
+    return bits < 0x80;
+}
+
+bool mcx_payload_is_regular(const mcx_packet *packet)
+{
+    mcx_bytes payload = mcx_slice(packet->octets, packet->header_len, SIZE_MAX);
+
     /* Text has many different octets, but none with the top bit. */
     return payload.len < SHORTEST_TRAILER ||
-           (payload.len >= 16 && (bits < 0x80 || !mcx_looks_random(mcx_slice(payload, 0, 16))));
+           (payload.len >= 16 &&
+            (mcx_payload_starts_as_ascii(packet) || !mcx_looks_random(mcx_slice(payload, 0, 16))));
 }
 
 bool mcx_payload_looks_plain(const mcx_packet *packet)

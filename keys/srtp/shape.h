@@ -30,6 +30,8 @@ bool mcx_is_varied(uint32_t key_id);
 /* Whether 16 octets may be a GCM tag: plain media that repeats its last octets is rarely this varied. */
 bool mcx_looks_random(mcx_bytes octets);
 
+bool mcx_payload_starts_as_ascii(const mcx_packet *packet);
+
 /* Whether an RTP payload is too short or too regular to be protected. */
 bool mcx_payload_is_regular(const mcx_packet *packet);
 

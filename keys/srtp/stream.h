@@ -3,14 +3,11 @@
 #ifndef MCX_KEYS_SRTP_STREAM_H
 #define MCX_KEYS_SRTP_STREAM_H
 
-#include "keys/prefetch.h"
+#include "keys/hints.h"
 #include "keys/srtp/search.h"
 #include "keys/srtp/shape.h"
 #include "keys/srtp/streams.h"
-
-enum {
-    MCX_TAIL_LEN = 32, /* the longest trailer, rounded up */
-};
+#include "keys/srtp/tail.h"
 
 /* Two endpoints, in both directions. */
 typedef struct {
@@ -30,6 +27,15 @@ typedef struct {
     mcx_endpoint src, dst;
     uint32_t ssrc, is_rtcp;
 } mcx_stream_id;
+
+/* An RTP stream in which nothing has opened, and whose last packet was not worth a look. */
+typedef struct mcx_bystander mcx_bystander;
+
+/* All NULL until there is one. */
+typedef struct {
+    mcx_bystander *places, *latest;
+    void *allocation;
+} mcx_bystanders;
 
 /* What the setups of its two ends make of a flow. */
 typedef struct {
@@ -51,12 +57,10 @@ typedef struct mcx_stream {
     struct mcx_stream *successor; /* whose packet came after its last one */
     unsigned changes;             /* mcx_count_changes when signalled and ours were found */
     bool ours;
-    bool is_bystander; /* nothing has opened, and its last packet was not worth a look */
-    uint8_t tail[MCX_TAIL_LEN];
+    bool is_dismissed; /* to the bystanders, who then keep its tail */
+    mcx_tail tail;
     /* The sequence number with a count of its wraps, from 1. It trusts packets that did not verify. */
     uint64_t position;
-
-    /* A bystander needs none of the rest. */
     GPtrArray *uses; /* latest last; or NULL */
     uint64_t next_checkpoint;
     uint32_t packets;
@@ -85,9 +89,9 @@ typedef struct mcx_stream {
 
 struct mcx_streams {
     const mcx_setups *setups;
-    mcx_stream *latest;
     unsigned recognitions;
-    bool among_bystanders; /* one has been seen since the last packet that was recorded */
+    mcx_bystanders bystanders;
+    mcx_stream *latest;
     mcx_store *store;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;
@@ -99,25 +103,6 @@ struct mcx_streams {
     size_t sample_octets;
     uint8_t *plaintext;
 };
-
-/* Streams send at a steady pace, and so mostly in the same order. NULL if there is none. */
-static inline mcx_stream *mcx_stream_with_id(const mcx_streams *streams, const mcx_stream_id *id)
-{
-    mcx_stream *likely = streams->latest ? streams->latest->successor : NULL;
-
-    return likely && memcmp(&likely->id, id, sizeof *id) == 0 ? likely
-                                                              : g_hash_table_lookup(streams->streams, id);
-}
-
-/* Makes it the latest. So many octets of the likely next one are loaded while Wireshark works on this packet.
- */
-static inline void mcx_turn_to_stream(mcx_streams *streams, mcx_stream *stream, size_t len_ahead)
-{
-    if (streams->latest)
-        streams->latest->successor = stream;
-    streams->latest = stream;
-    mcx_prefetch(stream->successor, len_ahead);
-}
 
 /* Opening, in stream.c. Each fills verdict->use, counter, trailer and plaintext on success. */
 
@@ -164,6 +149,10 @@ void mcx_uses_clear(mcx_streams *streams);
 
 /* The deviations that this host showed last, or NULL. */
 const mcx_choices *mcx_habits_of(const mcx_streams *streams, const mcx_endpoint *sender);
+
+/* In bystanders.c. The packets of a stream may take the short way from its dismissal to its recall. */
+void mcx_stream_dismiss(mcx_stream *stream);
+void mcx_stream_recall(mcx_stream *stream);
 
 /* In recognise.c. */
 void mcx_recognise_flow(mcx_stream *stream, uint32_t frame);

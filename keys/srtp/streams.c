@@ -43,6 +43,7 @@ mcx_streams *mcx_streams_new(mcx_store *store, const mcx_setups *setups, mcx_lat
 
 void mcx_streams_free(mcx_streams *streams)
 {
+    g_free(streams->bystanders.allocation);
     mcx_uses_clear(streams);
     mcx_wipe(streams->plaintext, UINT16_MAX);
     g_free(streams->plaintext);
@@ -73,6 +74,23 @@ static mcx_stream_id stream_id_of(const mcx_origin *origin, const mcx_packet *pa
     return (mcx_stream_id){ origin->src, origin->dst, packet->ssrc, packet->is_rtcp };
 }
 
+/* Streams send at a steady pace, and so mostly in the same order. The likely next one is loaded while
+ * Wireshark works on this packet. NULL if there is none with this ID. */
+static mcx_stream *turn_to_stream(mcx_streams *streams, const mcx_stream_id *id)
+{
+    mcx_stream *stream = streams->latest ? streams->latest->successor : NULL;
+
+    if (!stream || !stream_equal(&stream->id, id))
+        stream = g_hash_table_lookup(streams->streams, id);
+    if (!stream)
+        return NULL;
+    if (streams->latest)
+        streams->latest->successor = stream;
+    streams->latest = stream;
+    mcx_prefetch(stream->successor, offsetof(mcx_stream, first_frame));
+    return stream;
+}
+
 static bool has_control_name(const mcx_packet *packet)
 {
     return packet->is_rtcp && mcx_holds_control(packet->octets);
@@ -81,8 +99,10 @@ static bool has_control_name(const mcx_packet *packet)
 /* Not what only starts like RTP or RTCP, as one DNS query in four does. */
 static bool may_be_ours(const mcx_streams *streams, const mcx_datagram *datagram, const mcx_packet *packet)
 {
+    /* A payload too short to count as regular is ASCII by chance in 1 case of 256 at most. */
     if (!packet->is_rtcp)
-        return !mcx_payload_is_regular(packet);
+        return !mcx_payload_is_regular(packet) &&
+               (!mcx_payload_starts_as_ascii(packet) || mcx_ends_with_known_id(streams->store, packet));
     /* The length of the first RTCP packet is never encrypted. */
     return datagram->cut || mcx_rtcp_remainder(packet->octets) < packet->octets.len ||
            has_control_name(packet) || mcx_ends_with_known_id(streams->store, packet);
@@ -92,12 +112,15 @@ static bool may_be_ours(const mcx_streams *streams, const mcx_datagram *datagram
 static mcx_stream *new_stream(mcx_streams *streams, const mcx_datagram *datagram, const mcx_packet *packet)
 {
     const mcx_origin *origin = &datagram->origin;
-    mcx_signalled signalled = mcx_signalled_at(streams, origin);
-    mcx_flow *flow = flow_of(streams, origin, signalled.setup || may_be_ours(streams, datagram, packet));
+    bool plausible = may_be_ours(streams, datagram, packet);
 
-    if (!flow)
+    if (!plausible && mcx_count_claims(streams) == 0)
         return NULL;
 
+    mcx_signalled signalled = mcx_signalled_at(streams, origin);
+    mcx_flow *flow = flow_of(streams, origin, plausible || signalled.setup);
+    if (!flow)
+        return NULL;
     if (flow->stream_count >= MAX_STREAMS_OF_FOREIGN_FLOW && !mcx_flow_is_ours(flow, &signalled) &&
         !mcx_ends_with_known_id(streams->store, packet) && !has_control_name(packet))
         return NULL;
@@ -216,11 +239,12 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
     mcx_streams *streams = stream->owner;
     const mcx_packet *packet = &verdict->packet;
     mcx_bytes payload = mcx_slice(packet->octets, packet->header_len, SIZE_MAX);
-    bool repeats = mcx_tail_repeats(stream, payload), named = has_control_name(packet);
+    bool repeats = mcx_tail_repeats(&stream->tail, payload), named = has_control_name(packet);
 
-    mcx_remember_tail(stream, payload);
+    mcx_tail_remember(&stream->tail, payload);
     if (!*ours && !named && !repeats && stream->packets > CLOSELY_WATCHED_PACKETS) {
-        streams->among_bystanders = stream->is_bystander = !stream->uses;
+        if (!stream->uses && !packet->is_rtcp)
+            mcx_stream_dismiss(stream);
         return false;
     }
     mcx_guess_mki(streams->store, packet, guess);
@@ -303,7 +327,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     if (was_ours)
         prefetch_working_set(streams, stream);
     stream->packets++;
-    stream->is_bystander = false;
+    mcx_stream_recall(stream);
     verdict->host_data = &stream->host_data;
     if (datagram->cut) {
         verdict->status = MCX_CUT;
@@ -320,7 +344,6 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     mcx_record record = make_record(stream, datagram, position, verdict);
     bool closed = verdict->status != MCX_OPENED && verdict->status != MCX_CLEAR && verdict->status != MCX_CUT;
     record.claimed = ours;
-    streams->among_bystanders = false;
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
     note_working_set(stream, verdict);
@@ -399,10 +422,7 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
     verdict->packet = packet;
 
     mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
-    mcx_stream *stream = mcx_stream_with_id(streams, &id);
-    if (stream)
-        mcx_turn_to_stream(streams, stream, offsetof(mcx_stream, first_frame));
-
+    mcx_stream *stream = turn_to_stream(streams, &id);
     const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
     if (!datagram->first_pass || record)
         return stream && judge_again(streams, stream, datagram, record, verdict);

@@ -8,6 +8,10 @@
 #include "keys/srtp/setups.h"
 #include "keys/store.h"
 
+enum {
+    MCX_UDP_HEADER_LEN = 8,
+};
+
 typedef struct mcx_streams mcx_streams;
 
 typedef struct {

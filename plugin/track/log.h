@@ -4,7 +4,7 @@
 #ifndef MCX_PLUGIN_TRACK_LOG_H
 #define MCX_PLUGIN_TRACK_LOG_H
 
-#include "keys/prefetch.h"
+#include "keys/hints.h"
 #include "keys/timeline.h"
 #include "plugin/track/calls.h"
 

@@ -19,7 +19,6 @@ enum {
     LOAD_KEYS = 1 << 6, /* the keys come just before this datagram */
     SEAL = 1 << 7,      /* the payload is plaintext, which gets a tag that verifies */
     MAX_DATAGRAMS = 48,
-    UDP_HEADER_LEN = 8,
 };
 
 #define SEALING_MKI UINT32_C(0x1a2b3c4d)
@@ -133,14 +132,14 @@ static char *describe(mcx_streams *streams, const mcx_store *store, const mcx_da
 static bool passes_by(mcx_streams *streams, const mcx_datagram *datagram)
 {
     const mcx_endpoint *src = &datagram->origin.src, *dst = &datagram->origin.dst;
-    size_t len = UDP_HEADER_LEN + datagram->payload.len;
+    size_t len = MCX_UDP_HEADER_LEN + datagram->payload.len;
     uint8_t *udp = g_malloc0(len);
 
     mcx_put_uint(udp, 2, src->port);
     mcx_put_uint(udp + 2, 2, dst->port);
     mcx_put_uint(udp + 4, 2, len + datagram->cut);
     if (datagram->payload.len > 0)
-        memcpy(udp + UDP_HEADER_LEN, datagram->payload.data, datagram->payload.len);
+        memcpy(udp + MCX_UDP_HEADER_LEN, datagram->payload.data, datagram->payload.len);
 
     bool passes = mcx_streams_pass_by(streams, (mcx_bytes){ src->address, src->address_len },
                                       (mcx_bytes){ dst->address, dst->address_len }, (mcx_bytes){ udp, len });

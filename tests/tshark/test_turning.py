@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 from harness import column, fields
-from mcxgen import Endpoint, Lab, Purpose, Sender, control, group_call, media
+from mcxgen import Endpoint, Lab, Purpose, Sender, Style, control, group_call, media
 
 ORDINARY_PACKETS = 40
 
@@ -10,9 +10,9 @@ ORDINARY_PACKETS = 40
 class Stream:
     """RTP that no signalling names."""
 
-    def __init__(self, lab, ends=None, size=60, step=1):
+    def __init__(self, lab, ends=None, size=60, step=1, ssrc=None):
         self.lab, self.size, self.step = lab, size, step
-        self.source = media.Source(lab.random.getrandbits(32))
+        self.source = media.Source(ssrc or lab.random.getrandbits(32))
         self.ends = ends or [lab.ports(lab.party(name).address).audio for name in "ab"]
 
     def send(self, sender=None):
@@ -46,6 +46,45 @@ def test_protection_that_starts_later_opens_from_its_second_packet(purpose, size
     send_in_turns(stream, ORDINARY_PACKETS)
     protected = send_in_turns(stream, 6, Sender(lab.key(purpose), "sip:alice@example.org"))
     assert opened(lab.save(tmp_path), passes) == (protected if passes else protected[1:])
+
+
+def test_thousands_of_new_streams_between_two_protected_packets_do_not_part_them(tmp_path):
+    """They are more than the quick test has places for."""
+    lab = Lab(encapsulate=False)
+    sender, server = Sender(lab.key(Purpose.PCK)), Endpoint("10.0.0.1", 38000)
+    streams = [Stream(lab, (Endpoint("10.1.0.1", 40000 + number), server)) for number in range(5000)]
+    turning, crowd = streams[:500], streams[500:]
+    for stream in turning * 6:
+        stream.send()
+    for stream in turning:
+        stream.send(sender)
+    for stream in crowd * 6:
+        stream.send()
+    second_packets = [stream.send(sender) for stream in turning]
+    assert opened(lab.save(tmp_path), []) == second_packets
+
+
+@pytest.mark.parametrize("network", ["10.1.0.", "2001:db8::"])
+@pytest.mark.parametrize("differing", range(5), ids=["source", "source_port", "target", "target_port", "ssrc"])
+def test_a_stream_is_not_taken_for_one_that_differs_in_one_respect(network, differing, tmp_path):
+    def stream_of(source, source_port, target, target_port, ssrc):
+        ends = Endpoint(f"{network}{source}", source_port), Endpoint(f"{network}{target}", target_port)
+        return Stream(lab, ends, ssrc=ssrc)
+
+    lab, parts = Lab(encapsulate=False), [1, 41000, 3, 42000, 0x11223344]
+    stream, twin = stream_of(*parts), stream_of(*(part + (at == differing) for at, part in enumerate(parts)))
+    senders = [None] * ORDINARY_PACKETS + [Sender(lab.key(Purpose.PCK))] * 3
+    sent = [(twin.send(), stream.send(sender))[1] for sender in senders]
+    assert opened(lab.save(tmp_path), []) == sent[-2:]
+
+
+def test_a_short_first_packet_opens_though_it_looks_like_text(tmp_path):
+    lab = Lab(encapsulate=False)
+    sender = Sender(lab.key(Purpose.PCK, key_id=0x1A2B3C4D), style=Style(cipher="cm", tag_length=4))
+    packets = (media.Source(ssrc).next(b"\x01")[0] for ssrc in range(1, 1000))
+    packet = next(packet for packet in packets if sender.rtp(packet).wire[12:].isascii())
+    lab.net.udp(Endpoint("10.1.0.1", 41000), Endpoint("10.1.0.2", 42000), sender.rtp(packet))
+    assert opened(lab.save(tmp_path), []) == [("1", packet.hex())]
 
 
 @pytest.mark.parametrize("step, count", [(1000, 200), (20000, 1000)])
