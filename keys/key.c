@@ -10,7 +10,7 @@ enum {
 
 static const mcx_key_state *state_at(const mcx_key *key, uint32_t frame)
 {
-    guint after = key->states->len;
+    guint after = key->states ? key->states->len : 0;
 
     while (after > 1 && g_array_index(key->states, mcx_key_state, after - 1).frame > frame)
         after--;

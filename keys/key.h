@@ -12,7 +12,7 @@ struct mcx_talkers;
 
 /* A RAND of a key. */
 typedef struct {
-    GBytes *octets;
+    mcx_bytes octets;
     uint32_t frame;                  /* of the first I_MESSAGE that had it; 0 if only a table did */
     const struct mcx_mikey *message; /* that I_MESSAGE, or NULL */
 } mcx_rand;
@@ -40,7 +40,7 @@ typedef struct {
     uint32_t frame;     /* first delivery; 0 if the capture has none */
     const char *name, *owner, *group;
     GPtrArray *rands; /* of mcx_rand */
-    GArray *states;   /* of mcx_key_state, in frame order */
+    GArray *states;   /* of mcx_key_state, in frame order; or NULL */
 
     GArray *recipients; /* GMK: the GUK-IDs (uint32_t) of the first few members that it was sent to */
     struct mcx_talkers *talkers;

@@ -24,18 +24,12 @@ struct mcx_store {
     mcx_keyring *keyring;
 };
 
-static void rand_free(void *data)
-{
-    g_bytes_unref(((mcx_rand *)data)->octets);
-    g_free(data);
-}
-
 static void key_free(void *data)
 {
     mcx_key *key = data;
 
     g_ptr_array_unref(key->rands);
-    g_array_unref(key->states);
+    g_clear_pointer(&key->states, g_array_unref);
     g_clear_pointer(&key->recipients, g_array_unref);
     g_clear_pointer(&key->talkers, mcx_talkers_free);
     mcx_wipe(key, sizeof *key);
@@ -240,8 +234,7 @@ static mcx_key *insert_key(mcx_store *store, const mcx_key *model)
     mcx_key *key = g_memdup2(model, sizeof *model);
 
     key->has_id = false;
-    key->rands = g_ptr_array_new_full(1, rand_free);
-    key->states = g_array_new(FALSE, FALSE, sizeof(mcx_key_state));
+    key->rands = g_ptr_array_new_full(1, g_free);
     g_ptr_array_add(store->keys, key);
     mcx_store_mention_key(store, key);
     if (!model->has_id)
@@ -273,7 +266,7 @@ static mcx_rand *find_rand(const mcx_key *key, mcx_bytes rand)
     for (guint i = 0; i < key->rands->len; i++) {
         mcx_rand *known = key->rands->pdata[i];
 
-        if (mcx_bytes_equal(mcx_bytes_of(known->octets), rand))
+        if (mcx_bytes_equal(known->octets, rand))
             return known;
     }
     return NULL;
@@ -289,11 +282,11 @@ const mcx_rand *mcx_store_add_rand(mcx_store *store, mcx_key *key, mcx_bytes ran
     if (!entry) {
         if (rand.len == 0 || key->rands->len >= MCX_MAX_RANDS)
             return NULL;
-        entry = g_new0(mcx_rand, 1);
-        entry->octets = g_bytes_new(rand.data, rand.len);
+        entry = g_malloc(sizeof *entry + rand.len);
+        entry->octets = (mcx_bytes){ memcpy(entry + 1, rand.data, rand.len), rand.len };
         g_ptr_array_add(key->rands, entry);
         if (key->kind == MCX_GMK)
-            g_hash_table_insert(store->gmk_by_rand, g_bytes_ref(entry->octets), key);
+            g_hash_table_insert(store->gmk_by_rand, g_bytes_new_static(entry->octets.data, rand.len), key);
     }
     entry->frame = frame;
     entry->message = message;

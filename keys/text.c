@@ -12,8 +12,8 @@ GBytes *mcx_hex_decode(mcx_bytes text)
     bool valid = true;
 
     while (valid && mcx_take_u8(&text, &c)) {
-        if (g_ascii_isxdigit(c)) { /* a letter has bit 6 set, and counts from 1 */
-            octet = (uint8_t)(octet << 4 | ((c & 0x0f) + (c >> 6) * 9));
+        if (g_ascii_isxdigit(c)) {
+            octet = (uint8_t)(octet << 4 | mcx_hex_value(c));
             out[digits++ / 2] = octet;
         } else {
             valid = g_ascii_isspace(c);

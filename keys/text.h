@@ -5,6 +5,12 @@
 
 #include "keys/bytes.h"
 
+/* Of a hex digit. A letter has bit 6 set, and counts from 1. */
+static inline uint8_t mcx_hex_value(uint8_t digit)
+{
+    return (uint8_t)((digit & 0x0f) + (digit >> 6) * 9);
+}
+
 /* The decoders skip white space, and return NULL for text that is not in their coding. */
 GBytes *mcx_hex_decode(mcx_bytes text);
 

@@ -148,7 +148,7 @@ static void queue_tap(tvbuff_t *tvb, packet_info *pinfo, const mcx_origin *origi
     if (verdict->status == MCX_OPENED) {
         const mcx_reading *reading = verdict->use->reading;
 
-        tapped->rand = reading->recipe.rand ? mcx_bytes_of(reading->recipe.rand->octets) : MCX_NO_BYTES;
+        tapped->rand = reading->recipe.rand ? reading->recipe.rand->octets : MCX_NO_BYTES;
         tapped->master_key = mcx_secret_view(&reading->master.key);
         tapped->master_salt = mcx_secret_view(&reading->master.salt);
         tapped->roc = verdict->counter;

@@ -167,7 +167,7 @@ static void add_origin_of_master_key(proto_tree *tree, tvbuff_t *tvb, const mcx_
     if (sakke && sakke->outcome == MCX_PASSED && sakke->identifier.has_uid)
         mcx_add_octets(tree, hf_uid, tvb, MCX_BYTES(sakke->identifier.uid.octets));
     mcx_add_octets(tree, hf_key, tvb, mcx_secret_view(&recipe->key->secret));
-    mcx_add_octets(tree, hf_rand, tvb, mcx_bytes_of(recipe->rand->octets));
+    mcx_add_octets(tree, hf_rand, tvb, recipe->rand->octets);
     if (recipe->key->kind == MCX_GMK)
         mcx_generated(proto_tree_add_uint(tree, hf_user_salt, tvb, 0, 0, recipe->csb_id ^ recipe->key_id));
     mcx_generated(proto_tree_add_uint(tree, hf_csb_id, tvb, 0, 0, recipe->csb_id));

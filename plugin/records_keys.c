@@ -85,7 +85,7 @@ static void print_key(unsigned call, const mcx_key *key, uint32_t id_on_wire)
     if (!key->rands || key->rands->len == 0)
         print_row(call, &row);
     for (unsigned i = 0; key->rands && i < key->rands->len; i++) {
-        row.rand = mcx_bytes_of(((const mcx_rand *)key->rands->pdata[i])->octets);
+        row.rand = ((const mcx_rand *)key->rands->pdata[i])->octets;
         print_row(call, &row);
     }
 }

@@ -13,6 +13,7 @@
 #define FORMULA_STARTS "=+-@#'"
 
 enum {
+    USUAL_CELLS = 8,
     MIN_KEY_LIKE_DIGITS = 20,
     MAX_SPACED_GROUP = 8, /* digits; longer groups are values of their own, such as a key and a RAND */
 };
@@ -156,7 +157,7 @@ static bool take_option_name(mcx_bytes *reader, mcx_bytes *name)
 {
     mcx_bytes rest = *reader;
 
-    if (!mcx_find(rest, mcx_bytes_of_text("="), NULL))
+    if (rest.len == 0 || !memchr(rest.data, '=', rest.len))
         return false;
     *name = take_run(&rest, G_CSET_a_2_z G_CSET_A_2_Z DIGITS "_-");
     take_run(&rest, " ");
@@ -285,7 +286,7 @@ static void clear_cell(void *cell)
 
 static GArray *new_cells(void)
 {
-    GArray *cells = g_array_new(FALSE, FALSE, sizeof(mcx_cell));
+    GArray *cells = g_array_sized_new(FALSE, FALSE, sizeof(mcx_cell), USUAL_CELLS);
 
     g_array_set_clear_func(cells, clear_cell);
     return cells;
@@ -388,45 +389,58 @@ bool mcx_take_option(mcx_bytes *reader, mcx_bytes *name, char **value)
     return true;
 }
 
-GBytes *mcx_cell_hex(const char *text, size_t *digits)
+/* Takes a run of hex digits with its 0x, and the colons or spaces that promise more. */
+static mcx_bytes take_hex_group(mcx_bytes *reader, bool *more)
+{
+    if (starts_with(*reader, "0") && starts_with(mcx_slice(*reader, 1, 1), "xX"))
+        mcx_take(reader, 2, NULL);
+
+    mcx_bytes group = take_class(reader, G_ASCII_XDIGIT);
+    *more = take_run(reader, ": ").len > 0;
+    return group;
+}
+
+size_t mcx_cell_hex_digits(const char *text)
 {
     mcx_bytes rest = mcx_bytes_of_text(text);
-    char *joined = g_malloc(rest.len + 1);
-    bool valid = true, spaced = strchr(text, ' ');
+    size_t digits = 0, longest = strchr(text, ' ') ? MAX_SPACED_GROUP : SIZE_MAX;
 
-    joined[0] = '0';
-    *digits = 0;
-    do {
-        mcx_take_prefix(&rest, "0x");
-        mcx_bytes group = take_class(&rest, G_ASCII_XDIGIT);
+    for (bool more = true; more;) {
+        size_t len = take_hex_group(&rest, &more).len;
 
-        valid = group.len > 0 && !(spaced && group.len > MAX_SPACED_GROUP);
-        if (valid)
-            memcpy(joined + 1 + *digits, group.data, group.len);
-        *digits += group.len;
-    } while (valid && take_run(&rest, ": ").len > 0);
+        if (len == 0 || len > longest)
+            return 0;
+        digits += len;
+    }
+    return rest.len == 0 ? digits : 0;
+}
 
-    GBytes *octets = NULL;
-    size_t padding = *digits % 2;
-    if (valid && rest.len == 0)
-        octets = mcx_hex_decode((mcx_bytes){ (uint8_t *)joined + 1 - padding, *digits + padding });
-    mcx_wipe(joined, 1 + *digits);
-    g_free(joined);
-    return octets;
+mcx_bytes mcx_cell_decode_hex(const char *text, size_t digits, uint8_t *out)
+{
+    size_t place = digits % 2;
+    uint8_t octet = 0;
+
+    for (const char *c = text; *c; c++) {
+        if (g_ascii_isxdigit(c[0]) && c[1] != 'x' && c[1] != 'X') {
+            octet = (uint8_t)(octet << 4 | mcx_hex_value((uint8_t)c[0]));
+            out[place++ / 2] = octet;
+        }
+    }
+    return (mcx_bytes){ out, place / 2 };
 }
 
 bool mcx_is_spreadsheet_number(const char *text)
 {
     mcx_bytes rest = mcx_bytes_of_text(text);
 
-    if (take_run(&rest, DIGITS).len == 0)
+    if (take_class(&rest, G_ASCII_DIGIT).len == 0)
         return false;
 
     /* Without a point or a sign, as in 1234e567, it is hex. */
-    bool marked = take_run(&rest, DIGITS ".,").len > 0;
+    bool marked = starts_with(rest, ".,") && take_run(&rest, DIGITS ".,").len > 0;
     if (mcx_take_prefix(&rest, "e")) {
         marked |= take_run(&rest, "+-").len > 0;
-        take_run(&rest, DIGITS);
+        take_class(&rest, G_ASCII_DIGIT);
     }
     return marked && rest.len == 0;
 }

@@ -27,9 +27,11 @@ bool mcx_is_option(mcx_bytes text);
  * False, with nothing read, if the reader does not start with one. */
 bool mcx_take_option(mcx_bytes *reader, mcx_bytes *name, char **value);
 
-/* The octets that a cell spells in hex, with or without 0x and colons; an odd digit gets a zero in front.
- * NULL if it is not hex. */
-GBytes *mcx_cell_hex(const char *text, size_t *digits);
+/* How many hex digits a cell has, with or without 0x and colons; 0 if it is not hex. */
+size_t mcx_cell_hex_digits(const char *text);
+
+/* Writes the octets of a cell with so many hex digits. An odd digit gets a zero in front. */
+mcx_bytes mcx_cell_decode_hex(const char *text, size_t digits, uint8_t *out);
 
 /* Whether text is a number in a form that only a spreadsheet gives it, such as 1.23E+31. */
 bool mcx_is_spreadsheet_number(const char *text);

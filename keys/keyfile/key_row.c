@@ -31,7 +31,8 @@ typedef struct {
     unsigned column; /* of the cell last read */
     mcx_reporter *reporter;
     mcx_key_row row;
-    GPtrArray *octets; /* what the views of row point into */
+    uint8_t *octets; /* what the views of row point into; as long as the text of all cells */
+    size_t octets_used;
     uint8_t id[LONG_MKI_LEN];
     char *options[OPTION_COUNT];
     unsigned option_columns[OPTION_COUNT];
@@ -78,15 +79,6 @@ static bool has_hex_prefix(const char *text)
     return g_ascii_strncasecmp(text, "0x", 2) == 0;
 }
 
-static bool is_hex(const char *text, size_t *digits)
-{
-    GBytes *octets = mcx_cell_hex(text, digits);
-    bool valid = octets != NULL;
-
-    g_bytes_unref(octets);
-    return valid;
-}
-
 /* In a row that commas separate, 1,23E+31 falls into two cells. */
 static bool is_split_number(const row_reader *reader, const char *text)
 {
@@ -101,8 +93,8 @@ static bool looks_rounded(const char *text)
 
     while (significant > 0 && text[significant - 1] == '0')
         significant--;
-    return strspn(text, "0123456789") == len && len > SPREADSHEET_PRECISION + 8 &&
-           significant <= SPREADSHEET_PRECISION && significant > SPREADSHEET_PRECISION - 3;
+    return significant <= SPREADSHEET_PRECISION && significant > SPREADSHEET_PRECISION - 3 &&
+           len > SPREADSHEET_PRECISION + 8 && strspn(text, "0123456789") == len;
 }
 
 static bool take_hex(row_reader *reader, const char *what, mcx_bytes *value, size_t *digits)
@@ -114,13 +106,13 @@ static bool take_hex(row_reader *reader, const char *what, mcx_bytes *value, siz
     if (mcx_is_spreadsheet_number(text) || is_split_number(reader, text))
         return REFUSE(reader, "a spreadsheet has turned the %s into a number; " NUMBER_CURE, what);
 
-    GBytes *octets = mcx_cell_hex(text, digits);
-    if (!octets)
+    *digits = mcx_cell_hex_digits(text);
+    if (*digits == 0)
         return REFUSE(reader, "the %s is not one run of hex digits", what);
     if (looks_rounded(text))
         WARN(reader, "a spreadsheet may have rounded the %s; if so, " NUMBER_CURE, what);
-    g_ptr_array_add(reader->octets, octets);
-    *value = mcx_bytes_of(octets);
+    *value = mcx_cell_decode_hex(text, *digits, reader->octets + reader->octets_used);
+    reader->octets_used += value->len;
     return true;
 }
 
@@ -194,11 +186,10 @@ static bool take_rand(row_reader *reader)
 static bool take_name(row_reader *reader, const char *what, const char **name)
 {
     char *text = take_text(reader, what);
-    size_t digits;
 
     if (!text)
         return false;
-    if (mcx_looks_like_key(mcx_bytes_of_text(text)) && is_hex(text, &digits))
+    if (mcx_looks_like_key(mcx_bytes_of_text(text)) && mcx_cell_hex_digits(text) > 0)
         return REFUSE(reader, "a key stands where the %s belongs", what);
     mcx_unescape_formulas(text);
     *name = text;
@@ -230,9 +221,9 @@ static bool read_master(row_reader *reader)
 static bool read_transport_key(row_reader *reader)
 {
     const mcx_cell *cell = cell_at(reader, reader->next);
-    size_t digits;
+    size_t digits = cell ? mcx_cell_hex_digits(cell->text) : 0;
 
-    if (cell && (mcx_is_spreadsheet_number(cell->text) || (is_hex(cell->text, &digits) && digits <= 8)))
+    if (cell && (mcx_is_spreadsheet_number(cell->text) || (digits > 0 && digits <= 8)))
         return take_id(reader) && take_key(reader);
     return take_name(reader, "TrK-ID or name", &reader->row.name) && take_key(reader);
 }
@@ -252,7 +243,7 @@ static bool read_kms_secret(row_reader *reader)
     if (secret->len == 0 || secret->len > MCX_SAKKE_MAX_SECRET_LEN)
         return REFUSE(reader, "the master secret is zero, or has more than %d hex digits",
                       2 * MCX_SAKKE_MAX_SECRET_LEN);
-    if (has_value(reader) && is_hex(cell_at(reader, reader->next)->text, &digits))
+    if (has_value(reader) && mcx_cell_hex_digits(cell_at(reader, reader->next)->text) > 0)
         return REFUSE(reader, "more digits follow the master secret; write it without spaces, and the key "
                               "period as period=");
     return true;
@@ -395,11 +386,15 @@ void mcx_key_row_read(const GArray *cells, unsigned line, mcx_reporter *reporter
                       const mcx_key_table_sink *sink)
 {
     row_reader reader = { .cells = cells, .reporter = reporter, .row.line = line };
+    size_t text_len = 0;
 
-    reader.octets = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    for (unsigned i = 0; i < cells->len; i++)
+        text_len += strlen(cell_at(&reader, i)->text);
+    reader.octets = g_malloc(text_len);
     if (read_row(&reader))
         sink->row(sink->context, &reader.row);
-    g_ptr_array_unref(reader.octets);
+    mcx_wipe(reader.octets, reader.octets_used);
+    g_free(reader.octets);
     for (option i = 0; i < OPTION_COUNT; i++)
         mcx_free_wiped(reader.options[i]);
 }

@@ -251,6 +251,10 @@ static bool has_line_with(mcx_bytes text, const char *first, const char *second)
 
 bool mcx_is_xml(mcx_bytes file)
 {
+    /* That octet is a part of "<" in each encoding. */
+    if (!mcx_find(file, mcx_bytes_of_text("<"), NULL))
+        return false;
+
     GBytes *utf8 = mcx_to_utf8(file);
     mcx_bytes text = mcx_trim(mcx_bytes_of(utf8)), rest = text;
 

@@ -97,8 +97,11 @@ static void add_state(mcx_key *key, const mcx_delivery *delivery)
                             .revoked = !(mcx_uint(parameters->status) & MCX_STATUS_NOT_REVOKED),
                             .activation = mcx_uint(parameters->activation),
                             .expiry = mcx_uint(parameters->expiry) };
-    guint place = key->states->len;
 
+    if (!key->states)
+        key->states = g_array_new(FALSE, FALSE, sizeof state);
+
+    guint place = key->states->len;
     while (place > 0 && g_array_index(key->states, mcx_key_state, place - 1).frame > state.frame)
         place--;
     if (place > 0) {

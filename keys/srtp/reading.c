@@ -19,7 +19,7 @@ static void derive_master_key(const mcx_recipe *recipe, mcx_master_key *master)
     const mcx_mikey *message = recipe->rand->message;
 
     mcx_prf_input input = { .key = mcx_secret_view(&recipe->key->secret),
-                            .rand = mcx_bytes_of(recipe->rand->octets),
+                            .rand = recipe->rand->octets,
                             .csb_id = recipe->csb_id,
                             .cs_id = recipe->cs_id,
                             .sha1 = (message && message->prf == 0) != choice[MCX_STEP_HASH] };

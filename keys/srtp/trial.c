@@ -224,14 +224,12 @@ static bool try_sighted_rand(mcx_trial *t, const mcx_sighting *sighting)
 {
     const mcx_mikey *message = sighting->message;
     mcx_recipe *recipe = &t->reading.recipe;
-    mcx_rand borrowed = { g_bytes_new_static(message->rand.data, message->rand.len), sighting->frame,
-                          message };
+    mcx_rand borrowed = { message->rand, sighting->frame, message };
 
     recipe->rand = &borrowed;
     t->borrowed_rand = true;
     bool opened = try_csb_ids(t);
     t->borrowed_rand = false;
-    g_bytes_unref(borrowed.octets);
     recipe->rand =
         opened ? mcx_store_add_rand(t->request->store, recipe->key, message->rand, sighting->frame, message)
                : NULL;

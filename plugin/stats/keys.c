@@ -38,7 +38,7 @@ static void append_time(GString *text, const char *word, uint64_t seconds)
 /* As the last key parameters said. */
 static char *validity_of(const mcx_key *key)
 {
-    if (!key->states || key->states->len == 0)
+    if (!key->states)
         return NULL;
 
     const mcx_key_state *state = &g_array_index(key->states, mcx_key_state, key->states->len - 1);

@@ -185,7 +185,7 @@ static void test_delivery_meets_its_key(void)
     g_assert_true(mcx_deliveries_add(deliveries, octets, &(mcx_origin){ .frame = 9 }, MCX_CARRIER_GMK_GKTP,
                                      NULL) == delivery);
     g_assert_true(key->frame == 7 && key->rands->len == 1);
-    assert_bytes(mcx_bytes_of(((const mcx_rand *)key->rands->pdata[0])->octets), hex(GMK_RAND));
+    assert_bytes(((const mcx_rand *)key->rands->pdata[0])->octets, hex(GMK_RAND));
     g_bytes_unref(octets);
     mcx_deliveries_free(deliveries);
     mcx_store_free(store);
