@@ -200,7 +200,8 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
     }
     body->is_ours = message->event.mission_critical ||
                     (call_id && g_hash_table_contains(mcx_open_capture->dialogs, call_id));
-    for (guint i = 0; i < body->leaves->len && !body->is_ours; i++)
+    /* The first pass has just asked this of each leaf. */
+    for (guint i = 0; i < body->leaves->len && !body->is_ours && PINFO_FD_VISITED(pinfo); i++)
         body->is_ours = mcx_part_is_ours(&g_array_index(body->leaves, mcx_mime_part, i));
     if (g_hash_table_contains(mcx_open_capture->copied_frames, GUINT_TO_POINTER(pinfo->num)))
         mcx_describe_packet(pinfo, MCX_CAPTURED_AGAIN, NULL);

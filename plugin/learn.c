@@ -38,6 +38,8 @@ static bool sdp_is_ours(mcx_bytes text)
     mcx_sdp sdp;
     mcx_sdp_keys keys;
 
+    if (mcx_sdp_is_plain_call(text))
+        return false;
     mcx_sdp_parse(text, &sdp, &keys);
     for (size_t i = 0; i < keys.count; i++) {
         if (is_sakke(keys.messages[i]))

@@ -188,6 +188,19 @@ void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys)
         read_line(&p, mcx_trim(line));
 }
 
+bool mcx_sdp_is_plain_call(mcx_bytes text)
+{
+    mcx_bytes line;
+
+    while (mcx_take_line(&text, &line)) {
+        line = mcx_trim(line);
+        if (mcx_take_prefix(&line, "a=key-mgmt:") ||
+            (mcx_take_prefix(&line, "m=") && mcx_text_is(take_word(&line), "application")))
+            return false;
+    }
+    return true;
+}
+
 guint mcx_rtp_format_hash(gconstpointer format)
 {
     const mcx_rtp_format *self = format;

@@ -73,4 +73,7 @@ gboolean mcx_rtp_format_equal(gconstpointer a, gconstpointer b);
 /* Takes any text; lines that make no sense, and what is over the limits above, are passed over. */
 void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys);
 
+/* Much quicker than parsing. If it is true, the SDP has neither a service nor a key. */
+bool mcx_sdp_is_plain_call(mcx_bytes text);
+
 #endif
