@@ -44,12 +44,11 @@ static bool has_other_keying(const mcx_streams *streams, const mcx_endpoint *end
     return setup && setup->kind == MCX_SET_UP_BY_OTHERS && setup->media.other_keying;
 }
 
-bool mcx_shape_convinces(const mcx_streams *streams, mcx_flow *flow, const mcx_origin *origin,
-                         const mcx_mki_guess *guess)
+void mcx_follow_shape(mcx_flow *flow, const mcx_mki_guess *guess)
 {
     if (!guess->found || !mcx_looks_random(guess->trailer.tag)) {
         flow->shape_run = 0;
-        return false;
+        return;
     }
     /* Plain media may repeat its last octets, as a tone does, but then what stands for the tag repeats too.
      */
@@ -57,6 +56,10 @@ bool mcx_shape_convinces(const mcx_streams *streams, mcx_flow *flow, const mcx_o
     flow->shape_run = guess->key_id == flow->shape_id ? flow->shape_run + (tag != flow->shape_tag) : 1;
     flow->shape_id = guess->key_id;
     flow->shape_tag = tag;
+}
+
+bool mcx_shape_convinces(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin)
+{
     return flow->shape_run >= CONVINCING_RUN && !has_other_keying(streams, &origin->src, origin->frame) &&
            !has_other_keying(streams, &origin->dst, origin->frame);
 }

@@ -20,9 +20,9 @@ static inline unsigned mcx_count_claims(const mcx_streams *streams)
     return mcx_setups_count_ours(streams->setups) + streams->recognitions;
 }
 
-/* Follows the MKIs of a flow. True once enough packets in a row have had this one. */
-bool mcx_shape_convinces(const mcx_streams *streams, mcx_flow *flow, const mcx_origin *origin,
-                         const mcx_mki_guess *guess);
+/* Counts the packets of a flow that have had one MKI in a row. The second tells whether they are enough. */
+void mcx_follow_shape(mcx_flow *flow, const mcx_mki_guess *guess);
+bool mcx_shape_convinces(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin);
 
 /* RTCP whose lengths fill it, or that has a clear control name and no trailer. */
 bool mcx_is_clear_rtcp(const mcx_packet *packet, const mcx_mki_guess *guess);

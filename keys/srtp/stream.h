@@ -92,6 +92,7 @@ struct mcx_streams {
     unsigned recognitions;
     mcx_bystanders bystanders;
     mcx_stream *latest;
+    bool in_order; /* it was the successor of the one before, so its own is worth loading */
     mcx_store *store;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;

@@ -80,7 +80,8 @@ static mcx_stream *turn_to_stream(mcx_streams *streams, const mcx_stream_id *id)
 {
     mcx_stream *stream = streams->latest ? streams->latest->successor : NULL;
 
-    if (!stream || !stream_equal(&stream->id, id))
+    streams->in_order = stream && stream_equal(&stream->id, id);
+    if (!streams->in_order)
         stream = g_hash_table_lookup(streams->streams, id);
     if (!stream)
         return NULL;
@@ -224,12 +225,12 @@ static mcx_record make_record(mcx_stream *stream, const mcx_datagram *datagram, 
 static bool recognise_closed(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
                              bool repeats)
 {
-    bool by_shape = mcx_shape_convinces(stream->owner, stream->flow, origin, guess);
     bool known = guess->known && mcx_is_varied(guess->key_id);
     bool by_id = known && (stream->packets == 1 || (stream->known_id_last && repeats));
 
     stream->known_id_last = known;
-    return by_id || by_shape;
+    mcx_follow_shape(stream->flow, guess);
+    return stream->ours || by_id || mcx_shape_convinces(stream->owner, stream->flow, origin);
 }
 
 /* For a packet that the stream's known readings do not open. Sets the status if it returns true. */
@@ -347,7 +348,8 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
     note_working_set(stream, verdict);
-    prefetch_working_set(streams, stream->successor);
+    if (streams->in_order)
+        prefetch_working_set(streams, stream->successor);
     if (ours && (!was_ours || !stream->flow->recognised_frame))
         mcx_recognise_flow(stream, origin->frame);
     if (closed && !record.copy && !record.sent_again)

@@ -141,12 +141,11 @@ static void turn_to(mcx_tracker *tracker, mcx_media_stream *stream)
     if (tracker->hot && tracker->hot->successor != stream) {
         tracker->hot->successor = stream;
         mcx_prefetch_set(&stream->working_set);
-    }
-    tracker->hot = stream;
-    if (stream->successor) {
+    } else if (stream->successor) {
         mcx_prefetch_set(&stream->successor->working_set);
         mcx_prefetch(stream->successor->successor, sizeof *stream);
     }
+    tracker->hot = stream;
 }
 
 static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *event)
