@@ -1,6 +1,7 @@
 """Time and memory of the plugin, as ratios to stock tshark; see docs/performance.md."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import argparse
+import functools
 import os
 import signal
 import subprocess
@@ -85,9 +86,11 @@ class Report:
         return list(zip(*(in_turns(commands) for _ in range(self.rounds * repeats))))
 
     def row(self, title, value, target, detail):
-        self.missed += value > target
-        verdict = "met" if value <= target else "MISSED"
-        print(f"{title:44} {value:7.3f}  at most {target:<5} {verdict:6}  {detail}", flush=True)
+        """A figure whose target is None is only shown."""
+        missed = target is not None and value > target
+        verdict = "" if target is None else f"at most {target:<5} {'MISSED' if missed else 'met'}"
+        self.missed += missed
+        print(f"{title:52} {value:7.3f}  {verdict:20}  {detail}", flush=True)
 
     def time_ratio(self, title, ours, peer, target):
         ratios = sorted(mine.seconds / theirs.seconds for mine, theirs in zip(ours, peer))
@@ -95,26 +98,34 @@ class Report:
         self.row(title, ratios[len(ratios) // 2], target, detail)
 
 
-def protected_traffic(report, packets):
-    clear, protected = made(workloads.talkers, packets, False), made(workloads.talkers, packets)
+def protected_traffic(report, packets, jitter=False):
+    clear, protected = (made(workloads.talkers, packets, sealed, jitter) for sealed in (False, True))
+    name = "Protected" + ", jitter" * jitter
     require(matching(stock(clear), "amr.wb.cmr") > 15_000, "stock tshark dissects the clear capture")
     require(matching(plugin(protected), "mcx.talker && amr.wb.cmr") > 15_000, "the plugin decrypts")
     require(matching(plugin(protected, "wrong.txt"), "mcx.finding.srtp.auth_failed") > 15_000,
             "wrong keys fail")
     peer, right, wrong, none = report.measure(stock(clear), plugin(protected), plugin(protected, "wrong.txt"),
                                               plugin(protected, None))
-    report.time_ratio("Protected, with keys: time", right, peer, 1.25)
-    report.row("Protected, with keys: extra bytes a packet", (right[0].memory - peer[0].memory) / packets, 64,
+    report.time_ratio(f"{name}, with keys: time", right, peer, 1.25)
+    report.row(f"{name}, with keys: extra bytes a packet", (right[0].memory - peer[0].memory) / packets, 64,
                f"{right[0].memory >> 20} MiB against {peer[0].memory >> 20} MiB")
-    report.time_ratio("Protected, wrong keys: time", wrong, peer, 1.5)
-    report.time_ratio("Protected, no keys: time", none, peer, 1.5)
+    report.time_ratio(f"{name}, wrong keys: time", wrong, peer, 1.5)
+    report.time_ratio(f"{name}, no keys: time", none, peer, 1.5)
 
 
-def other_traffic(report, packets):
-    folder = made(workloads.bystanders, packets)
+def other_traffic(report, packets, jitter=False):
+    folder = made(workloads.bystanders, packets, jitter)
     require(matching(plugin(folder), "mcx") == 0, "nothing is claimed")
     peer, ours = report.measure(stock(folder), plugin(folder), repeats=CLOSE_RATIO_ROUNDS)
-    report.time_ratio("Other traffic, 10,000 keys: time", ours, peer, 1.03)
+    report.time_ratio(f"Other traffic{', jitter' * jitter}, 10,000 keys: time", ours, peer, 1.03)
+
+
+def other_signalling(report, packets):
+    folder = made(workloads.signalling, packets // 50)
+    require(matching(plugin(folder, None), "sdp && !mcx", 1000) == 1000, "each frame has SDP of others")
+    peer, ours = report.measure(stock(folder), plugin(folder, None))
+    report.time_ratio("Only the SDP of other calls: time", ours, peer, None)
 
 
 def growth(report, packets):
@@ -132,7 +143,10 @@ def growth(report, packets):
 
 
 def main():
-    parts = {"protected": protected_traffic, "other": other_traffic, "growth": growth}
+    parts = {"protected": protected_traffic,
+             "protected-jitter": functools.partial(protected_traffic, jitter=True),
+             "other": other_traffic, "other-jitter": functools.partial(other_traffic, jitter=True),
+             "signalling": other_signalling, "growth": growth}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     parser.add_argument("--packets", type=int, default=1_000_000)
