@@ -65,7 +65,7 @@ def test_thousands_of_new_streams_between_two_protected_packets_do_not_part_them
 
 
 @pytest.mark.parametrize("network", ["10.1.0.", "2001:db8::"])
-@pytest.mark.parametrize("differing", range(5), ids=["source", "source_port", "target", "target_port", "ssrc"])
+@pytest.mark.parametrize("differing", range(5), ids=["src", "src_port", "dst", "dst_port", "ssrc"])
 def test_a_stream_is_not_taken_for_one_that_differs_in_one_respect(network, differing, tmp_path):
     def stream_of(source, source_port, target, target_port, ssrc):
         ends = Endpoint(f"{network}{source}", source_port), Endpoint(f"{network}{target}", target_port)
