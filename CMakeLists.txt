@@ -38,8 +38,8 @@ pkg_check_modules(WIRESHARK REQUIRED IMPORTED_TARGET wireshark>=4.0)
 string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_RELEASE "${WIRESHARK_VERSION}")
 pkg_get_variable(WIRESHARK_PLUGIN_DIR wireshark plugindir)
 
-# A packet passes through many small functions in many files, so the plugin is optimised as a whole,
-# and calls Wireshark without a detour. Other programs use the ordinary code in the same objects, and link quickly.
+# A packet passes through many small functions in many files, so the plugin is optimised as a whole, and
+# calls Wireshark without a detour. Other programs use the ordinary code in the same objects, and link quickly.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND NOT MCX_SANITIZE)
     set(MCX_WHOLE_PROGRAM -flto=auto -ffat-lto-objects -fno-plt)
     add_link_options($<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,mcx>,-flto=auto,-fno-lto>)
