@@ -157,7 +157,7 @@ static bool take_option_name(mcx_bytes *reader, mcx_bytes *name)
 {
     mcx_bytes rest = *reader;
 
-    if (rest.len == 0 || !memchr(rest.data, '=', rest.len))
+    if (!mcx_find(rest, mcx_bytes_of_text("="), NULL))
         return false;
     *name = take_run(&rest, G_CSET_a_2_z G_CSET_A_2_Z DIGITS "_-");
     take_run(&rest, " ");
@@ -392,8 +392,7 @@ bool mcx_take_option(mcx_bytes *reader, mcx_bytes *name, char **value)
 /* Takes a run of hex digits with its 0x, and the colons or spaces that promise more. */
 static mcx_bytes take_hex_group(mcx_bytes *reader, bool *more)
 {
-    if (starts_with(*reader, "0") && starts_with(mcx_slice(*reader, 1, 1), "xX"))
-        mcx_take(reader, 2, NULL);
+    mcx_take_prefix(reader, "0x");
 
     mcx_bytes group = take_class(reader, G_ASCII_XDIGIT);
     *more = take_run(reader, ": ").len > 0;
