@@ -3,6 +3,8 @@
 #ifndef MCX_KEYS_BYTES_H
 #define MCX_KEYS_BYTES_H
 
+#include "keys/hints.h"
+
 #include <glib.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -38,11 +40,11 @@ static inline bool mcx_bytes_equal(mcx_bytes a, mcx_bytes b)
 /* Splits n octets off the front into *part, which may be NULL to skip them. */
 static inline bool mcx_take(mcx_bytes *reader, size_t n, mcx_bytes *part)
 {
-    if (n > reader->len)
+    if (MCX_UNLIKELY(n > reader->len))
         return false;
     if (part)
         *part = (mcx_bytes){ reader->data, n };
-    if (n > 0)
+    if (MCX_LIKELY(n > 0))
         *reader = (mcx_bytes){ reader->data + n, reader->len - n };
     return true;
 }
@@ -50,7 +52,7 @@ static inline bool mcx_take(mcx_bytes *reader, size_t n, mcx_bytes *part)
 /* As mcx_take, from the end. */
 static inline bool mcx_take_last(mcx_bytes *reader, size_t n, mcx_bytes *part)
 {
-    if (n > reader->len)
+    if (MCX_UNLIKELY(n > reader->len))
         return false;
     reader->len -= n;
     if (part)
@@ -63,6 +65,7 @@ static inline uint64_t mcx_uint(mcx_bytes octets)
 {
     uint64_t value = 0;
 
+    MCX_UNROLLED
     for (size_t i = 0; i < octets.len; i++)
         value = value << 8 | octets.data[i];
     return value;
@@ -71,6 +74,7 @@ static inline uint64_t mcx_uint(mcx_bytes octets)
 /* Writes the low n octets of value, big-endian. */
 static inline void mcx_put_uint(uint8_t *out, size_t n, uint64_t value)
 {
+    MCX_UNROLLED
     for (; n > 0; value >>= 8)
         out[--n] = (uint8_t)value;
 }

@@ -29,7 +29,7 @@ bool mcx_secret_set(mcx_secret *secret, mcx_bytes octets);
 void mcx_crypto_init(void);
 
 /* Zeroes memory in a way that the compiler does not remove. */
-void mcx_wipe(void *memory, size_t len);
+MCX_ASIDE void mcx_wipe(void *memory, size_t len);
 
 /* As g_bytes_new_take, but the octets are wiped when the last reference goes. */
 GBytes *mcx_secret_bytes_take(void *octets, size_t len);

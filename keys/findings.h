@@ -3,6 +3,8 @@
 #ifndef MCX_KEYS_FINDINGS_H
 #define MCX_KEYS_FINDINGS_H
 
+#include "keys/hints.h"
+
 #include <glib.h>
 #include <stdbool.h>
 
@@ -39,7 +41,7 @@ typedef struct {
     bool without_text; /* nobody would read it, so report gets NULL */
 } mcx_finding_sink;
 
-void mcx_note_finding(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
+MCX_RARE void mcx_note_finding(const mcx_finding_sink *sink, mcx_finding finding, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 
 /* Reports the finding unless the condition holds. */

@@ -5,13 +5,32 @@
 
 #include <glib.h>
 
-/* Keeps the usual way through a function in one piece. GCC 12 loses G_LIKELY in functions that it inlines. */
+/* Wireshark runs so much code for each packet that the processor has forgotten our jumps by the next one. So
+ * the way of an ordinary media packet is laid out in one piece:
+ *
+ * MCX_LIKELY      marks the usual side of a test. GCC 12 loses G_LIKELY in functions that it inlines.
+ * MCX_PER_PACKET  starts the way. All that this function calls becomes part of it, up to:
+ * MCX_ASIDE       a function that many packets need, but not the ordinary one, and
+ * MCX_RARE        a function that few packets need. Any branch that leads to it is unlikely.
+ * MCX_UNROLLED    makes straight code of a short loop. */
 #ifdef __GNUC__
 #define MCX_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define MCX_PER_PACKET __attribute__((hot, flatten))
+#define MCX_ASIDE __attribute__((noinline))
+#define MCX_RARE __attribute__((noinline, cold))
+#define MCX_UNROLLED _Pragma("GCC unroll 8")
 #else
 #define MCX_LIKELY(condition) (condition)
+#define MCX_PER_PACKET
+#define MCX_ASIDE
+#define MCX_RARE
+#define MCX_UNROLLED
 #endif
 #define MCX_UNLIKELY(condition) (!MCX_LIKELY(!(condition)))
+
+enum {
+    MCX_CACHE_LINE = 64
+};
 
 static inline void mcx_prefetch_line(const void *memory G_GNUC_UNUSED)
 {
@@ -24,21 +43,26 @@ static inline void mcx_prefetch_line(const void *memory G_GNUC_UNUSED)
 /* Starts to load memory that is needed soon. It may be NULL. */
 static inline void mcx_prefetch(const void *memory, size_t len)
 {
-    for (size_t line = 0; memory && line < len + 63; line += 64)
+    if (MCX_UNLIKELY(!memory))
+        return;
+    MCX_UNROLLED
+    for (size_t line = 0; line < len + MCX_CACHE_LINE - 1; line += MCX_CACHE_LINE)
         mcx_prefetch_line((const char *)memory + MIN(line, len - 1));
 }
 
-/* Where the last packet of a stream went in memory. With hundreds of streams all of it has left the cache by
- * the next packet, and loading it at once is several times quicker than following pointer after pointer.
- * The places are never read, so they may be stale or NULL. */
+/* The cache lines that a stream's next packet will need. They are never read, so they may be stale. */
 typedef struct {
-    const void *places[9];
+    size_t count;
+    const void *lines[23];
 } mcx_working_set;
+
+/* memory may be NULL, and len may reach past its end. What does not fit is left out. */
+void mcx_working_set_add(mcx_working_set *set, const void *memory, size_t len);
 
 static inline void mcx_prefetch_set(const mcx_working_set *set)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(set->places); i++)
-        mcx_prefetch(set->places[i], 65);
+    for (size_t i = 0; i < set->count; i++)
+        mcx_prefetch_line(set->lines[i]);
 }
 
 #endif

@@ -7,7 +7,7 @@ mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port)
     mcx_endpoint endpoint = { .port = port };
 
     /* Fixed sizes make these copies a single instruction. */
-    if (address.len == 4)
+    if (MCX_LIKELY(address.len == 4))
         memcpy(endpoint.address, address.data, 4);
     else if (address.len == 16)
         memcpy(endpoint.address, address.data, 16);

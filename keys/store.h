@@ -88,6 +88,6 @@ const GPtrArray *mcx_store_unplaced_rands(const mcx_store *store);
 bool mcx_store_knows_id(const mcx_store *store, uint32_t id);
 
 /* Who has this GUK-ID under a GMK that goes by gmk_id. */
-mcx_talker mcx_store_talker(mcx_store *store, mcx_key *gmk, uint32_t gmk_id, uint32_t guk_id);
+MCX_ASIDE mcx_talker mcx_store_talker(mcx_store *store, mcx_key *gmk, uint32_t gmk_id, uint32_t guk_id);
 
 #endif

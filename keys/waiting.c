@@ -2,6 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/waiting.h"
 
+#include "keys/hints.h"
+
 #include "keys/origin.h"
 
 typedef struct {
@@ -94,10 +96,8 @@ unsigned mcx_announcements(const mcx_waiting *waiting, mcx_topic topic)
     return entry ? entry->announcements : 0;
 }
 
-void mcx_waiting_run(mcx_waiting *waiting)
+MCX_RARE static void run_due(mcx_waiting *waiting)
 {
-    if (waiting->running)
-        return;
     waiting->running = true;
     while (waiting->due.length > 0) {
         subject *entry = g_queue_pop_head(&waiting->due);
@@ -110,4 +110,10 @@ void mcx_waiting_run(mcx_waiting *waiting)
         }
     }
     waiting->running = false;
+}
+
+void mcx_waiting_run(mcx_waiting *waiting)
+{
+    if (waiting->due.length > 0 && !waiting->running)
+        run_due(waiting);
 }

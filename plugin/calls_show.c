@@ -176,18 +176,20 @@ void mcx_calls_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_item *item,
     queue_tap(pinfo, &shown);
 }
 
+MCX_ASIDE static void show_stream(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, uint32_t ssrc)
+{
+    mcx_call_tap shown = { MCX_SHOWN_STREAM, mcx_origin_of(pinfo), 0, ssrc };
+
+    if (item)
+        add_place(branch_of(tvb, item), mcx_calls_place_of(&shown));
+    if (have_tap_listener(call_tap))
+        queue_tap(pinfo, &shown);
+}
+
 void mcx_calls_show_stream(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, uint32_t ssrc)
 {
-    bool is_tapped = have_tap_listener(call_tap);
-
-    if (item || is_tapped) {
-        mcx_call_tap shown = { MCX_SHOWN_STREAM, mcx_origin_of(pinfo), 0, ssrc };
-
-        if (item)
-            add_place(branch_of(tvb, item), mcx_calls_place_of(&shown));
-        if (is_tapped)
-            queue_tap(pinfo, &shown);
-    }
+    if (MCX_UNLIKELY(item || have_tap_listener(call_tap)))
+        show_stream(tvb, pinfo, item, ssrc);
     raise_findings(pinfo, item, NULL, ssrc);
 }
 

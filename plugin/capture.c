@@ -48,7 +48,7 @@ static void load_keys(mcx_capture *capture)
     g_string_free(report, TRUE);
 }
 
-static void poll_key_files(mcx_capture *capture)
+MCX_RARE static void poll_key_files(mcx_capture *capture)
 {
     int64_t start = g_get_monotonic_time();
 

@@ -12,8 +12,8 @@ void mcx_install_dialog_hook(void);
 bool mcx_looks_like_sip(mcx_bytes datagram);
 
 /* Calls udp on such a datagram, and then tells the tracker of its messages. */
-int mcx_dissect_following_dialogs(dissector_t udp, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                                  void *data);
+MCX_ASIDE int mcx_dissect_following_dialogs(dissector_t udp, tvbuff_t *tvb, packet_info *pinfo,
+                                            proto_tree *tree, void *data);
 
 /* Called for each Mission Critical body. A post-dissector slows every frame, so there is none until a body
  * comes by another way than that, such as TCP. */

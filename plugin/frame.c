@@ -49,7 +49,7 @@ mcx_bytes mcx_tvb_bytes(tvbuff_t *tvb)
 tvbuff_t *mcx_add_source(tvbuff_t *parent, packet_info *pinfo, mcx_bytes octets, const char *title)
 {
     const uint8_t *copy =
-        octets.len > 0 ? wmem_memdup(pinfo->pool, octets.data, octets.len) : (const uint8_t *)"";
+        MCX_LIKELY(octets.len > 0) ? wmem_memdup(pinfo->pool, octets.data, octets.len) : (const uint8_t *)"";
     tvbuff_t *tvb = tvb_new_child_real_data(parent, copy, (unsigned)octets.len, (int)octets.len);
 
     add_new_data_source(pinfo, tvb, title);

@@ -15,7 +15,7 @@ static dissector_table_t rtp_table;
 static int proto_rtp, proto_rtcp;
 
 /* RTP keeps packets that an ICMP error quotes away from its tap. */
-static void call_rtp_quietly(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, bool shown)
+MCX_ASIDE static void call_rtp_quietly(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, bool shown)
 {
     bool was_in_error = pinfo->flags.in_error_pkt, was_writable = col_get_writable(pinfo->cinfo, -1);
 
@@ -43,7 +43,7 @@ static ws_rtp_packet_info *find_rtp_record(packet_info *pinfo)
 
 /* RTP makes its record of a frame when it first sees it, so it is shown the bare header. The first packet of
  * a flow without SDP takes two calls. */
-static ws_rtp_packet_info *rtp_record(tvbuff_t *tvb, packet_info *pinfo)
+MCX_ASIDE static ws_rtp_packet_info *rtp_record(tvbuff_t *tvb, packet_info *pinfo)
 {
     ws_rtp_packet_info *record = find_rtp_record(pinfo);
 
@@ -60,7 +60,7 @@ static ws_rtp_packet_info *rtp_record(tvbuff_t *tvb, packet_info *pinfo)
 }
 
 /* Calls with the same format share one, which then stays in the cache. */
-static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
+MCX_ASIDE static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
 {
     rtp_dyn_payload_t *types = g_hash_table_lookup(mcx_open_capture->rtp_formats, format);
 
@@ -73,6 +73,19 @@ static rtp_dyn_payload_t *payload_types_for(const mcx_rtp_format *format)
     return types;
 }
 
+static rtp_dyn_payload_t *kept_payload_types(const mcx_rtp_format *format, mcx_host_data *host_data)
+{
+    mcx_memos *memos = mcx_memos_in(host_data);
+
+    if (MCX_UNLIKELY(!memos))
+        return payload_types_for(format);
+    if (MCX_UNLIKELY(memos->format != format)) {
+        memos->format = format;
+        memos->payload_types = payload_types_for(format);
+    }
+    return memos->payload_types;
+}
+
 /* The value nearest to a known one that has these low bits. */
 static uint64_t extend(uint64_t known, uint64_t low, unsigned bits)
 {
@@ -82,34 +95,41 @@ static uint64_t extend(uint64_t known, uint64_t low, unsigned bits)
 }
 
 /* Makes the record as RTP would, from its data of the conversation, which saves it a search and a call. */
-static ws_rtp_packet_info *copy_rtp_record(tvbuff_t *tvb, packet_info *pinfo, ws_rtp_packet_info *model)
+static ws_rtp_packet_info *copy_rtp_record(mcx_bytes header, packet_info *pinfo, ws_rtp_packet_info *model)
 {
-    mcx_bytes header = mcx_tvb_bytes(tvb);
+    wmem_allocator_t *scope = wmem_file_scope();
 
     model->extended_seqno = (uint32_t)extend(model->extended_seqno, mcx_uint(mcx_slice(header, 2, 2)), 16);
     model->extended_timestamp = extend(model->extended_timestamp, mcx_uint(mcx_slice(header, 4, 4)), 32);
-    ws_rtp_packet_info *record = wmem_memdup(wmem_file_scope(), model, sizeof *model);
-    p_add_proto_data(wmem_file_scope(), pinfo, proto_rtp, 0, record);
+    ws_rtp_packet_info *record = wmem_memdup(scope, model, sizeof *model);
+    p_add_proto_data(scope, pinfo, proto_rtp, 0, record);
     return record;
+}
+
+static void describe_payload(ws_rtp_packet_info *record, mcx_rtp_options options)
+{
+    /* The trailer is shown already, and is not in the tvb. */
+    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
+                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
+
+    record->srtp_info = options.encrypted ? &ciphertext : NULL;
+    if (options.format)
+        record->rtp_dyn_payload = kept_payload_types(options.format, options.host_data);
 }
 
 void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options)
 {
-    /* The trailer is shown already, and is not in tvb. */
-    static struct srtp_info ciphertext = { .encryption_algorithm = SRTP_ENC_ALG_AES_CM,
-                                           .auth_algorithm = SRTP_AUTH_ALG_NONE };
     ws_rtp_packet_info *model = mcx_rtp_conversation_info(pinfo, options.host_data, proto_rtp);
-    bool has_header = tvb_captured_length(tvb) >= MCX_RTP_HEADER_LEN;
-    ws_rtp_packet_info *record = !has_header ? NULL
-                                 : model     ? copy_rtp_record(tvb, pinfo, model)
-                                             : rtp_record(tvb, pinfo);
+    mcx_bytes octets = mcx_tvb_bytes(tvb);
 
-    if (record) {
-        record->srtp_info = options.encrypted ? &ciphertext : NULL;
-        if (options.format)
-            record->rtp_dyn_payload = payload_types_for(options.format);
+    if (MCX_LIKELY(octets.len >= MCX_RTP_HEADER_LEN)) {
+        ws_rtp_packet_info *record =
+            MCX_LIKELY(model) ? copy_rtp_record(octets, pinfo, model) : rtp_record(tvb, pinfo);
+
+        if (record)
+            describe_payload(record, options);
     }
-    if (options.uncounted)
+    if (MCX_UNLIKELY(options.uncounted))
         call_rtp_quietly(tvb, pinfo, tree, true);
     else
         call_dissector(rtp_handle, tvb, pinfo, tree);

@@ -5,7 +5,7 @@
 
 #include "plugin/mcx.h"
 
-#include "keys/sip/sdp.h"
+#include "keys/srtp/streams.h"
 
 void mcx_install_handover(void);
 
@@ -13,7 +13,7 @@ typedef struct {
     const mcx_rtp_format *format; /* from our own reading of the SDP, which holds behind NAT too; or NULL */
     bool encrypted;               /* the payload is ciphertext */
     bool uncounted;               /* keep it out of RTP Streams and the player */
-    void **host_data;             /* of the verdict */
+    mcx_host_data *host_data;     /* of the verdict */
 } mcx_rtp_options;
 
 void mcx_hand_over_rtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_rtp_options options);

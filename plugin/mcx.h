@@ -47,7 +47,7 @@ void mcx_mark_frame(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
 void mcx_depend_on(packet_info *pinfo, uint32_t frame);
 
 /* First pass, at the end of a frame of signalling: whatever depends on it will depend on what it does. */
-void mcx_remember_dependencies(const packet_info *pinfo);
+MCX_ASIDE void mcx_remember_dependencies(const packet_info *pinfo);
 
 typedef enum {
     MCX_CAPTURED_WHOLE,
@@ -61,7 +61,7 @@ void mcx_describe_packet(packet_info *pinfo, mcx_capture_state state, const char
 /* Raises a finding on item: expert info, the field mcx.finding, and the tap. Call it on every pass, with or
  * without a tree. The text says what happened here, and holds no secret. On a frame that is a copy of an
  * earlier one it does nothing. */
-void mcx_raise(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *format, ...)
+MCX_RARE void mcx_raise(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 
 /* For the checks in keys/: raises their findings on item. Lives as long as the packet. */

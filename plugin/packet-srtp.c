@@ -35,9 +35,9 @@ static const char *talker_of(const mcx_verdict *verdict)
 
 static mcx_protection protection_of(const mcx_verdict *verdict)
 {
-    return verdict->status == MCX_CLEAR    ? MCX_SENT_CLEAR
-           : verdict->status == MCX_OPENED ? MCX_SENT_OPENED
-                                           : MCX_SENT_CLOSED;
+    return MCX_LIKELY(verdict->status == MCX_OPENED) ? MCX_SENT_OPENED
+           : verdict->status == MCX_CLEAR            ? MCX_SENT_CLEAR
+                                                     : MCX_SENT_CLOSED;
 }
 
 /* A cut message may still show its name and first fields. */
@@ -68,7 +68,7 @@ static void learn_closed_control(const mcx_origin *origin, const mcx_verdict *ve
     mcx_calls_add_control(&event);
 }
 
-static void learn_rtcp(const mcx_origin *origin, const mcx_verdict *verdict)
+MCX_RARE static void learn_rtcp(const mcx_origin *origin, const mcx_verdict *verdict)
 {
     const mcx_packet *packet = &verdict->packet;
 
@@ -95,6 +95,8 @@ static bool is_keep_alive(const mcx_verdict *verdict)
 
 static void learn(const mcx_origin *origin, const mcx_verdict *verdict)
 {
+    mcx_memos *memos = mcx_memos_in(verdict->host_data);
+
     if (verdict->copy || verdict->replay || verdict->packet.octets.len < MCX_RTCP_HEADER_LEN)
         return;
     if (verdict->packet.is_rtcp)
@@ -102,10 +104,10 @@ static void learn(const mcx_origin *origin, const mcx_verdict *verdict)
     else if (!is_keep_alive(verdict))
         mcx_calls_add_media(&(mcx_media_event){ *origin, verdict->packet.ssrc, protection_of(verdict),
                                                 verdict->has_key_id, verdict->key_id, verdict->relayed,
-                                                talker_of(verdict), mcx_tracker_memo(verdict->host_data) });
+                                                talker_of(verdict), memos ? &memos->tracker : NULL });
 }
 
-static void depend_on_signalling(packet_info *pinfo, const mcx_verdict *verdict)
+MCX_ASIDE static void depend_on_signalling(packet_info *pinfo, const mcx_verdict *verdict)
 {
     mcx_depend_on(pinfo, mcx_key_frame_of(verdict));
     if (verdict->setup) {
@@ -117,7 +119,8 @@ static void depend_on_signalling(packet_info *pinfo, const mcx_verdict *verdict)
         mcx_depend_on(pinfo, verdict->peer_setup->frame);
 }
 
-static void queue_tap(tvbuff_t *tvb, packet_info *pinfo, const mcx_origin *origin, const mcx_verdict *verdict)
+MCX_ASIDE static void queue_tap(tvbuff_t *tvb, packet_info *pinfo, const mcx_origin *origin,
+                                const mcx_verdict *verdict)
 {
     static const mcx_packet_state states[] = {
         [MCX_CLEAR] = MCX_PACKET_CLEAR,
@@ -164,7 +167,7 @@ static const char *protocol_name(const mcx_verdict *verdict)
 }
 
 /* Short enough for the Info column. */
-static const char *summary(packet_info *pinfo, const mcx_verdict *verdict)
+MCX_ASIDE static const char *summary(packet_info *pinfo, const mcx_verdict *verdict)
 {
     static const char *const states[] = {
         [MCX_CLEAR] = "not protected", [MCX_OPENED] = "decrypted", [MCX_AUTH_FAILED] = "does not verify",
@@ -187,11 +190,9 @@ static const char *summary(packet_info *pinfo, const mcx_verdict *verdict)
     return text;
 }
 
-static proto_item *show_protection(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_tree *tree,
-                                   const mcx_verdict *verdict)
+MCX_ASIDE static proto_item *show_protection(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo,
+                                             proto_tree *tree, const mcx_verdict *verdict)
 {
-    if (!tree)
-        return NULL;
     proto_item *item = proto_tree_add_protocol_format(tree, proto_mcx, tvb, 0, -1, "Mission Critical %s: %s",
                                                       protocol_name(verdict), summary(pinfo, verdict));
     mcx_show_protection(tvb, plain, proto_item_add_subtree(item, ett_srtp), verdict);
@@ -222,8 +223,8 @@ static const char *likely_control_name(const mcx_verdict *verdict)
     return !verdict->setup || verdict->setup->service == MCX_SERVICE_MCPTT ? "MCPT" : NULL;
 }
 
-static void show_rtcp(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_item *item, proto_tree *tree,
-                      const mcx_verdict *verdict)
+MCX_RARE static void show_rtcp(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_item *item,
+                               proto_tree *tree, const mcx_verdict *verdict)
 {
     col_set_str(pinfo->cinfo, COL_PROTOCOL, protocol_name(verdict));
     col_clear(pinfo->cinfo, COL_INFO);
@@ -241,46 +242,45 @@ static void show_rtcp(tvbuff_t *tvb, tvbuff_t *plain, packet_info *pinfo, proto_
     }
 }
 
-void mcx_dissect_srtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_datagram *datagram,
-                      const mcx_verdict *judged)
+MCX_PER_PACKET void mcx_dissect_srtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                                     const mcx_datagram *datagram, mcx_verdict *verdict)
 {
     const mcx_origin *origin = &datagram->origin;
-    mcx_verdict verdict = *judged;
     tvbuff_t *plain = NULL;
 
-    if (verdict.status == MCX_OPENED) {
-        plain = mcx_add_source(tvb, pinfo, verdict.plaintext,
-                               verdict.packet.is_rtcp ? "Decrypted SRTCP" : "Decrypted SRTP");
-        verdict.plaintext = mcx_tvb_bytes(plain);
+    if (MCX_LIKELY(verdict->status == MCX_OPENED)) {
+        plain = mcx_add_source(tvb, pinfo, verdict->plaintext,
+                               verdict->packet.is_rtcp ? "Decrypted SRTCP" : "Decrypted SRTP");
+        verdict->plaintext = mcx_tvb_bytes(plain);
     }
     mcx_describe_packet(pinfo,
-                        verdict.copy                ? MCX_CAPTURED_AGAIN
-                        : verdict.status == MCX_CUT ? MCX_CAPTURED_IN_PART
-                                                    : MCX_CAPTURED_WHOLE,
-                        talker_of(&verdict));
+                        verdict->copy                ? MCX_CAPTURED_AGAIN
+                        : verdict->status == MCX_CUT ? MCX_CAPTURED_IN_PART
+                                                     : MCX_CAPTURED_WHOLE,
+                        talker_of(verdict));
     /* Only a filter or a selection makes a slice, and both build a tree. A control message may hold a key,
      * and so needs to pass its own dependencies on. */
-    if (tree || verdict.packet.is_rtcp)
-        depend_on_signalling(pinfo, &verdict);
-    if (datagram->first_pass) {
-        learn(origin, &verdict);
-        if (verdict.packet.is_rtcp)
+    if (MCX_UNLIKELY(tree || verdict->packet.is_rtcp))
+        depend_on_signalling(pinfo, verdict);
+    if (MCX_LIKELY(datagram->first_pass)) {
+        learn(origin, verdict);
+        if (verdict->packet.is_rtcp)
             mcx_remember_dependencies(pinfo);
     }
-    if (have_tap_listener(packet_tap))
-        queue_tap(tvb, pinfo, origin, &verdict);
+    if (MCX_UNLIKELY(have_tap_listener(packet_tap)))
+        queue_tap(tvb, pinfo, origin, verdict);
 
-    proto_item *item = show_protection(tvb, plain, pinfo, tree, &verdict);
-    mcx_verdict_check(&verdict, origin, mcx_open_capture->store, mcx_open_capture->settled,
+    proto_item *item = MCX_UNLIKELY(tree) ? show_protection(tvb, plain, pinfo, tree, verdict) : NULL;
+    mcx_verdict_check(verdict, origin, mcx_open_capture->store, mcx_open_capture->settled,
                       mcx_raising_on(pinfo, item));
-    if (verdict.packet.is_rtcp) {
-        show_rtcp(tvb, plain, pinfo, item, tree, &verdict);
+    if (verdict->packet.is_rtcp) {
+        show_rtcp(tvb, plain, pinfo, item, tree, verdict);
     } else {
-        mcx_calls_show_stream(tvb, pinfo, item, verdict.packet.ssrc);
-        show_rtp(tvb, plain, pinfo, tree, &verdict);
+        mcx_calls_show_stream(tvb, pinfo, item, verdict->packet.ssrc);
+        show_rtp(tvb, plain, pinfo, tree, verdict);
     }
-    if (!is_readable(&verdict) && pinfo->cinfo)
-        col_append_lstr(pinfo->cinfo, COL_INFO, " [", summary(pinfo, &verdict), "]", COL_ADD_LSTR_TERMINATOR);
+    if (MCX_UNLIKELY(!is_readable(verdict)) && pinfo->cinfo)
+        col_append_lstr(pinfo->cinfo, COL_INFO, " [", summary(pinfo, verdict), "]", COL_ADD_LSTR_TERMINATOR);
 }
 
 void mcx_register_srtp(void)

@@ -9,8 +9,8 @@
 
 void mcx_register_srtp(void);
 
-/* tvb holds the payload of the datagram. */
+/* tvb holds the payload of the datagram. The verdict's plaintext is moved to a data source. */
 void mcx_dissect_srtp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_datagram *datagram,
-                      const mcx_verdict *verdict);
+                      mcx_verdict *verdict);
 
 #endif

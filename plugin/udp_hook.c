@@ -42,7 +42,7 @@ static wmem_tree_t *claiming_tree, *claiming_tree_for_rtp;
 static int proto_udp;
 
 /* UDP passes no data to the dissector of a conversation. */
-static const claim *current_claim;
+static claim *current_claim;
 
 /* The datagram around this one, when GTP-U or the like carries it. */
 static struct {
@@ -84,7 +84,7 @@ static bool take_ip_header(mcx_bytes *reader, mcx_origin *origin)
     return mcx_take(reader, header_len, NULL);
 }
 
-static uint32_t path_of(const void *context)
+MCX_PER_PACKET static uint32_t path_of(const void *context)
 {
     const packet_info *pinfo = context;
     uint32_t path = mcx_path_of(pinfo);
@@ -107,11 +107,9 @@ static void note_as_outer(const packet_info *pinfo, const mcx_datagram *datagram
 
 static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_verdict *verdict)
 {
-    mcx_packet packet;
-
-    if (!mcx_packet_parse(datagram->payload, datagram->cut, &packet))
+    if (!mcx_has_rtp_version(datagram->payload))
         return false;
-    if (datagram->first_pass)
+    if (MCX_LIKELY(datagram->first_pass))
         mcx_capture_refresh(datagram->origin.time_us);
     datagram->path_of = path_of;
     datagram->context = pinfo;
@@ -129,17 +127,10 @@ static bool is_our_tunnel(const packet_info *pinfo, const mcx_datagram *around)
     return judge(pinfo, &inner, &verdict);
 }
 
-static claim_kind classify(mcx_bytes udp, size_t reported_len, const packet_info *pinfo, claim *candidate)
+MCX_ASIDE static claim_kind classify_other(const packet_info *pinfo, const mcx_datagram *datagram)
 {
-    mcx_datagram *datagram = &candidate->datagram;
     const mcx_origin *origin = &datagram->origin;
 
-    datagram->origin = mcx_origin_of(pinfo);
-    datagram->first_pass = !PINFO_FD_VISITED(pinfo);
-    if (!take_udp_header(&udp, reported_len, datagram))
-        return NOT_OURS;
-    if (judge(pinfo, datagram, &candidate->verdict))
-        return MEDIA;
     if ((origin->src.port == MCX_MONP_PORT || origin->dst.port == MCX_MONP_PORT) &&
         mcx_monp_claims(datagram->payload, origin->src.port, origin->dst.port))
         return MONP;
@@ -149,14 +140,25 @@ static claim_kind classify(mcx_bytes udp, size_t reported_len, const packet_info
     return is_our_tunnel(pinfo, datagram) ? TUNNEL : NOT_OURS;
 }
 
+static claim_kind classify(mcx_bytes udp, size_t reported_len, const packet_info *pinfo, claim *candidate)
+{
+    mcx_datagram *datagram = &candidate->datagram;
+
+    datagram->origin = mcx_origin_of(pinfo);
+    datagram->first_pass = !PINFO_FD_VISITED(pinfo);
+    if (MCX_UNLIKELY(!take_udp_header(&udp, reported_len, datagram)))
+        return NOT_OURS;
+    return MCX_LIKELY(judge(pinfo, datagram, &candidate->verdict)) ? MEDIA : classify_other(pinfo, datagram);
+}
+
 static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data G_GNUC_UNUSED)
 {
-    const claim *claimed = g_steal_pointer(&current_claim);
+    claim *claimed = g_steal_pointer(&current_claim);
 
     if (!claimed)
         return 0;
     pinfo->current_proto = "MCX";
-    if (claimed->kind == MEDIA)
+    if (MCX_LIKELY(claimed->kind == MEDIA))
         mcx_dissect_srtp(tvb, pinfo, tree, &claimed->datagram, &claimed->verdict);
     else if (claimed->kind == MONP)
         mcx_dissect_monp(tvb, pinfo, tree, NULL);
@@ -173,11 +175,9 @@ static int call_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *d
 
 /* UDP asks the conversation first. Its dissector is ours for this one call: setting it for good would hide
  * what later SDP says about the same ports. */
-static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
-                             const claim *claimed)
+static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data, claim *claimed,
+                             conversation_t *volatile conversation)
 {
-    conversation_t *volatile conversation = mcx_udp_conversation(
-        pinfo, &claimed->datagram.origin, claimed->kind == MEDIA ? claimed->verdict.host_data : NULL);
     wmem_tree_t *volatile usual = conversation->dissector_tree;
     volatile int len = 0;
 
@@ -202,16 +202,19 @@ static int call_udp_claiming(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
 }
 
 /* Out of line, so that the way of a bystander is short and in one piece. */
-G_GNUC_NO_INLINE static int dissect_candidate(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
-                                              mcx_bytes udp)
+MCX_PER_PACKET G_GNUC_NO_INLINE static int dissect_candidate(tvbuff_t *tvb, packet_info *pinfo,
+                                                             proto_tree *tree, void *data, mcx_bytes udp)
 {
     claim candidate;
 
     candidate.kind = classify(udp, tvb_reported_length(tvb), pinfo, &candidate);
-    if (candidate.kind == SIP)
+    if (MCX_UNLIKELY(candidate.kind == SIP))
         return mcx_dissect_following_dialogs(call_udp, tvb, pinfo, tree, data);
-    return candidate.kind == NOT_OURS ? call_udp(tvb, pinfo, tree, data)
-                                      : call_udp_claiming(tvb, pinfo, tree, data, &candidate);
+    if (MCX_UNLIKELY(candidate.kind == NOT_OURS))
+        return call_udp(tvb, pinfo, tree, data);
+    return call_udp_claiming(tvb, pinfo, tree, data, &candidate,
+                             mcx_udp_conversation(pinfo, &candidate.datagram.origin,
+                                                  candidate.kind == MEDIA ? &candidate.verdict : NULL));
 }
 
 static bool passes_by(const packet_info *pinfo, mcx_bytes udp)

@@ -16,7 +16,6 @@ enum {
     PAYLOAD_AT = RTP_AT + MCX_RTP_HEADER_LEN,
 
     SET_BITS = 11,
-    CACHE_LINE = 64,
     /* A packet this far ahead goes the long way, which keeps the count of wraps right. */
     MAX_UNCOUNTED_PACKETS = 1024,
 };
@@ -37,10 +36,11 @@ struct mcx_bystander {
 
 static void make_places(mcx_bystanders *bystanders)
 {
-    uint8_t *allocation = g_malloc0((2 << SET_BITS) * sizeof(mcx_bystander) + CACHE_LINE);
+    uint8_t *allocation = g_malloc0((2 << SET_BITS) * sizeof(mcx_bystander) + MCX_CACHE_LINE);
 
     bystanders->allocation = allocation;
-    bystanders->places = (mcx_bystander *)(allocation + CACHE_LINE - (uintptr_t)allocation % CACHE_LINE);
+    bystanders->places =
+        (mcx_bystander *)(allocation + MCX_CACHE_LINE - (uintptr_t)allocation % MCX_CACHE_LINE);
     bystanders->latest = bystanders->places;
 }
 
@@ -93,7 +93,7 @@ static inline bool has_label(const mcx_bystander *place, label wanted)
     return !((place->label.hosts ^ wanted.hosts) | (place->label.ports_and_ssrc ^ wanted.ports_and_ssrc));
 }
 
-static void vacate(mcx_bystander *place)
+MCX_RARE static void vacate(mcx_bystander *place)
 {
     if (!place->stream)
         return;

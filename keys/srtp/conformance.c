@@ -79,8 +79,8 @@ static const char *diagnosis(const mcx_verdict *verdict)
                                       : "Suspect the key or the RAND";
 }
 
-static void check_closed(const mcx_verdict *verdict, const mcx_store *store, bool settled,
-                         const mcx_finding_sink *sink)
+MCX_ASIDE static void check_closed(const mcx_verdict *verdict, const mcx_store *store, bool settled,
+                                   const mcx_finding_sink *sink)
 {
     const mcx_key *key = verdict->key;
 
@@ -115,7 +115,7 @@ static const char *misuse(const check *c)
     bool end_to_end = kind == MCX_GMK || kind == MCX_PCK;
     mcx_bytes name = mcx_slice(verdict->plaintext, MCX_RTCP_HEADER_LEN, 4);
 
-    if (!verdict->packet.is_rtcp)
+    if (MCX_LIKELY(!verdict->packet.is_rtcp))
         return end_to_end ? NULL : "media";
     if (verdict->packet.type != MCX_RTCP_APP || !mcx_is_control_name(name))
         return NULL;
@@ -161,7 +161,7 @@ static void check_validity(const check *c)
 
 static void check_choices(const check *c)
 {
-    if (mcx_choices_are_standard(&c->recipe->choices))
+    if (MCX_LIKELY(mcx_choices_are_standard(&c->recipe->choices)))
         return;
     for (size_t i = 0; i < mcx_deviation_count; i++) {
         const mcx_deviation *deviation = &mcx_deviations[i];
@@ -234,7 +234,7 @@ static void check_policy(const check *c)
     mcx_policy policy = mcx_policy_of(c->message, c->recipe->key->kind);
     bool gcm = c->recipe->layout.suite == MCX_AES_GCM;
 
-    if (!c->verdict->packet.is_rtcp)
+    if (MCX_LIKELY(!c->verdict->packet.is_rtcp))
         check_roc(c, &policy);
     if (!c->message)
         return;
@@ -280,7 +280,7 @@ void mcx_verdict_check(const mcx_verdict *verdict, const mcx_origin *origin, con
     if (verdict->status == MCX_CUT)
         mcx_note_finding(sink, MCX_CAPTURE_TRUNCATED, "The capture holds only %zu octets of this packet",
                          verdict->packet.octets.len);
-    else if (verdict->status == MCX_OPENED)
+    else if (MCX_LIKELY(verdict->status == MCX_OPENED))
         check_opened(verdict, origin, sink);
     else
         check_closed(verdict, store, settled, sink);

@@ -49,7 +49,7 @@ static void *entry_at(sparse_array *array, uint64_t index, size_t entry_size)
 {
     uint64_t number = index / PAGE_ENTRIES;
 
-    if (!array->latest || array->latest_number != number)
+    if (MCX_UNLIKELY(!array->latest || array->latest_number != number))
         array->latest = g_hash_table_lookup(array->pages, &number);
     if (!array->latest) {
         array->latest = g_malloc0(sizeof(page) + PAGE_ENTRIES * entry_size);
@@ -61,18 +61,17 @@ static void *entry_at(sparse_array *array, uint64_t index, size_t entry_size)
     return array->latest_entry;
 }
 
-mcx_history *mcx_history_new(void)
+mcx_history *mcx_history_new(mcx_pool *pool)
 {
-    mcx_history *history = g_new0(mcx_history, 1);
+    mcx_history *history = mcx_pool_new(pool, mcx_history);
 
     history->sightings = sparse_array_new();
     return history;
 }
 
-void mcx_history_free(mcx_history *history)
+void mcx_history_clear(mcx_history *history)
 {
     g_hash_table_unref(history->sightings.pages);
-    g_free(history);
 }
 
 /* 0 for a path too many. */
@@ -97,7 +96,7 @@ mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet
     sighting now = { (uint32_t)mcx_fingerprint(packet), (uint32_t)(time_us / TICK_US), bit ? bit : UINT8_MAX,
                      trusted };
 
-    if (!earlier->paths || earlier->fingerprint != now.fingerprint) {
+    if (MCX_LIKELY(!earlier->paths || earlier->fingerprint != now.fingerprint)) {
         if (trusted || !earlier->trusted)
             *earlier = now;
         return MCX_SEEN_NEW;
@@ -121,18 +120,17 @@ const void *mcx_nonces_latest(const mcx_nonces *nonces)
     return nonces->tags.latest_entry;
 }
 
-mcx_nonces *mcx_nonces_new(void)
+mcx_nonces *mcx_nonces_new(mcx_pool *pool)
 {
-    mcx_nonces *nonces = g_new(mcx_nonces, 1);
+    mcx_nonces *nonces = mcx_pool_new(pool, mcx_nonces);
 
     nonces->tags = sparse_array_new();
     return nonces;
 }
 
-void mcx_nonces_free(mcx_nonces *nonces)
+void mcx_nonces_clear(mcx_nonces *nonces)
 {
     g_hash_table_unref(nonces->tags.pages);
-    g_free(nonces);
 }
 
 mcx_nonce_use mcx_nonces_note(mcx_nonces *nonces, uint64_t index, mcx_bytes tag)

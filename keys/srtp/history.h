@@ -4,6 +4,7 @@
 #define MCX_KEYS_SRTP_HISTORY_H
 
 #include "keys/bytes.h"
+#include "keys/pool.h"
 
 typedef enum {
     MCX_SEEN_NEW,
@@ -11,11 +12,11 @@ typedef enum {
     MCX_SEEN_AGAIN, /* it was sent twice */
 } mcx_seen;
 
-/* About 12 octets for each packet of one stream. */
+/* About 12 octets for each packet of one stream. Clear it, and nonces too, before their pool. */
 typedef struct mcx_history mcx_history;
 
-mcx_history *mcx_history_new(void);
-void mcx_history_free(mcx_history *history);
+mcx_history *mcx_history_new(mcx_pool *pool);
+void mcx_history_clear(mcx_history *history);
 
 /* index orders the stream's packets. path stands for the interface, link and tunnel that this one came by.
  * A packet that is not trusted never displaces one that is. */
@@ -34,8 +35,8 @@ typedef enum {
 /* Four tag octets for each index of one session key and SSRC, on whatever flow. */
 typedef struct mcx_nonces mcx_nonces;
 
-mcx_nonces *mcx_nonces_new(void);
-void mcx_nonces_free(mcx_nonces *nonces);
+mcx_nonces *mcx_nonces_new(mcx_pool *pool);
+void mcx_nonces_clear(mcx_nonces *nonces);
 
 /* For a packet whose tag verified. */
 mcx_nonce_use mcx_nonces_note(mcx_nonces *nonces, uint64_t index, mcx_bytes tag);

@@ -17,7 +17,7 @@ typedef struct {
     uint64_t position;
 } checkpoint;
 
-void mcx_stream_free(void *data)
+void mcx_stream_clear(void *data)
 {
     mcx_stream *stream = data;
 
@@ -26,8 +26,7 @@ void mcx_stream_free(void *data)
     g_clear_pointer(&stream->uses, g_ptr_array_unref);
     g_clear_pointer(&stream->probes, g_ptr_array_unref);
     g_clear_pointer(&stream->closed_control, g_ptr_array_unref);
-    g_clear_pointer(&stream->history, mcx_history_free);
-    g_free(stream);
+    g_clear_pointer(&stream->history, mcx_history_clear);
 }
 
 /* RFC 3711 3.3.1: the index with this sequence number that is nearest to a known one. */
@@ -40,13 +39,13 @@ static uint64_t nearest_index(uint64_t known, uint16_t sequence)
 
 uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequence)
 {
-    if (!stream->position) {
+    if (MCX_UNLIKELY(!stream->position)) {
         stream->position = stream->first_position = SEQUENCE_SPACE + sequence;
         stream->next_checkpoint = stream->position + CHECKPOINT_DISTANCE;
     }
 
     checkpoint here = { frame, nearest_index(stream->position, sequence) };
-    if (here.position >= stream->next_checkpoint) {
+    if (MCX_UNLIKELY(here.position >= stream->next_checkpoint)) {
         if (!stream->checkpoints)
             stream->checkpoints = g_ptr_array_new_with_free_func(g_free);
         g_ptr_array_add(stream->checkpoints, g_memdup2(&here, sizeof here));
@@ -67,6 +66,9 @@ static uint32_t wraps_at(const mcx_stream *stream, uint32_t frame, uint16_t sequ
 /* From the latest. NULL past the end. */
 static mcx_use *use_at(const mcx_stream *stream, guint age)
 {
+    if (MCX_LIKELY(age == 0))
+        return stream->use;
+
     bool there = stream->uses && age < MIN(stream->uses->len, REMEMBERED_USES);
 
     return there ? stream->uses->pdata[stream->uses->len - 1 - age] : NULL;

@@ -51,6 +51,11 @@ typedef struct {
     size_t users;
 } mcx_knowledge;
 
+/* Where a stream's last packet went in memory. Never read, so any of it may be stale or NULL. */
+typedef struct {
+    const void *reading, *aes, *sighting, *nonces, *nonce, *expected, *expected_entries;
+} mcx_trail;
+
 typedef struct mcx_stream {
     /* What each packet needs comes first and together, as a miss in the cache costs more than the work. */
     mcx_stream_id id;             /* the key of the table */
@@ -62,19 +67,19 @@ typedef struct mcx_stream {
     /* The sequence number with a count of its wraps, from 1. It trusts packets that did not verify. */
     uint64_t position;
     GPtrArray *uses; /* latest last; or NULL */
+    mcx_use *use;    /* the last of them */
     uint64_t next_checkpoint;
     uint32_t packets;
     bool known_id_last, was_protected, sends_roc;
     mcx_signalled signalled;
     mcx_history *history;
-    void *host_data;
     mcx_streams *owner;
     uint32_t failures;
     bool is_relaying;
 
     mcx_flow *flow;
-    mcx_working_set working_set;
-    const void *latest_reading, *latest_aes;
+    mcx_trail trail;
+    mcx_host_data host_data;
     uint32_t first_frame;
     uint64_t first_position;
     GPtrArray *checkpoints; /* a timeline of positions; or NULL */
@@ -91,12 +96,11 @@ struct mcx_streams {
     const mcx_setups *setups;
     unsigned recognitions;
     mcx_bystanders bystanders;
-    mcx_stream *latest;
-    bool in_order; /* it was the successor of the one before, so its own is worth loading */
+    mcx_stream *latest, *next; /* next is a guess, whose state is being loaded; or NULL */
+    mcx_pool pool;             /* streams, and all that each of their packets needs */
     mcx_store *store;
     mcx_late_control_fn late_control;
     GHashTable *flows, *streams, *readings, *nonces, *habits;
-    const mcx_stream *prefetched; /* whose working set was last asked for */
     mcx_verdict blank_verdict;
     GPtrArray *uses, *with_samples;
     struct mcx_records *records;
@@ -107,7 +111,7 @@ struct mcx_streams {
 
 /* Opening, in stream.c. Each fills verdict->use, counter, trailer and plaintext on success. */
 
-void mcx_stream_free(void *stream);
+void mcx_stream_clear(void *stream);
 
 /* Moves the position on, and returns that of this packet. First pass only. */
 uint64_t mcx_stream_advance(mcx_stream *stream, uint32_t frame, uint16_t sequence);
@@ -136,8 +140,8 @@ const mcx_use *mcx_stream_fitting_use(const mcx_stream *stream, const mcx_packet
 /* Late keys, in late.c. */
 
 /* Keeps a closed packet for a later key: a few of each MKI, and all that may be control messages. */
-void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_packet *packet,
-                     const mcx_mki_guess *guess);
+MCX_ASIDE void mcx_stream_keep(mcx_stream *stream, const mcx_origin *origin, const mcx_packet *packet,
+                               const mcx_mki_guess *guess);
 
 /* Tries the kept packets again if something new is known. */
 void mcx_stream_catch_up(void *stream);
@@ -155,8 +159,13 @@ const mcx_choices *mcx_habits_of(const mcx_streams *streams, const mcx_endpoint 
 void mcx_stream_dismiss(mcx_stream *stream);
 void mcx_stream_recall(mcx_stream *stream);
 
+/* In prefetch.c: as a stream is found, before its packet is judged, and after that packet is recorded. */
+void mcx_prefetch_stream(const mcx_stream *stream);
+void mcx_prefetch_arrival(mcx_streams *streams, mcx_stream *stream);
+void mcx_prefetch_departure(mcx_stream *stream, const mcx_verdict *verdict);
+
 /* In recognise.c. */
-void mcx_recognise_flow(mcx_stream *stream, uint32_t frame);
-mcx_signalled mcx_signalled_at(const mcx_streams *streams, const mcx_origin *origin);
+MCX_RARE void mcx_recognise_flow(mcx_stream *stream, uint32_t frame);
+MCX_ASIDE mcx_signalled mcx_signalled_at(const mcx_streams *streams, const mcx_origin *origin);
 
 #endif

@@ -10,7 +10,6 @@ enum {
     /* Other protocols may start like RTP, and would then have a new SSRC in each packet. */
     MAX_STREAMS_OF_FOREIGN_FLOW = 32,
     CLOSELY_WATCHED_PACKETS = 4,
-    AES_STATE_LEN = 1536, /* about what libgcrypt keeps for AES-GCM */
     RELAY_ENTRIES = 4096,
     CLEAR_RTCP_SLOTS = 64,
 };
@@ -20,7 +19,17 @@ struct mcx_relay_entry {
     const mcx_stream *stream;
 };
 
-MCX_DEFINE_MEMORY_KEY(stream, sizeof(mcx_stream_id))
+MCX_PER_PACKET static guint stream_hash(gconstpointer id)
+{
+    return (guint)mcx_fingerprint((mcx_bytes){ id, sizeof(mcx_stream_id) });
+}
+
+/* GLib compares only keys that have the same hash, so the rest of this stream is needed next. */
+MCX_PER_PACKET static gboolean stream_equal(gconstpointer stream, gconstpointer id)
+{
+    mcx_prefetch_stream(stream);
+    return memcmp(stream, id, sizeof(mcx_stream_id)) == 0;
+}
 
 MCX_DEFINE_MEMORY_KEY(flow, 2 * sizeof(mcx_endpoint))
 
@@ -32,7 +41,7 @@ mcx_streams *mcx_streams_new(mcx_store *store, const mcx_setups *setups, mcx_lat
     streams->setups = setups;
     streams->late_control = late_control;
     streams->flows = g_hash_table_new_full(flow_hash, flow_equal, g_free, NULL);
-    streams->streams = g_hash_table_new_full(stream_hash, stream_equal, mcx_stream_free, NULL);
+    streams->streams = g_hash_table_new_full(stream_hash, stream_equal, mcx_stream_clear, NULL);
     streams->with_samples = g_ptr_array_new();
     streams->records = mcx_records_new();
     streams->recently_closed = g_new0(struct mcx_relay_entry, RELAY_ENTRIES);
@@ -52,6 +61,7 @@ void mcx_streams_free(mcx_streams *streams)
     g_ptr_array_unref(streams->with_samples);
     g_hash_table_unref(streams->streams);
     g_hash_table_unref(streams->flows);
+    mcx_pool_clear(&streams->pool);
     g_free(streams);
 }
 
@@ -74,24 +84,6 @@ static mcx_stream_id stream_id_of(const mcx_origin *origin, const mcx_packet *pa
     return (mcx_stream_id){ origin->src, origin->dst, packet->ssrc, packet->is_rtcp };
 }
 
-/* Streams send at a steady pace, and so mostly in the same order. The likely next one is loaded while
- * Wireshark works on this packet. NULL if there is none with this ID. */
-static mcx_stream *turn_to_stream(mcx_streams *streams, const mcx_stream_id *id)
-{
-    mcx_stream *stream = streams->latest ? streams->latest->successor : NULL;
-
-    streams->in_order = stream && stream_equal(&stream->id, id);
-    if (!streams->in_order)
-        stream = g_hash_table_lookup(streams->streams, id);
-    if (!stream)
-        return NULL;
-    if (streams->latest)
-        streams->latest->successor = stream;
-    streams->latest = stream;
-    mcx_prefetch(stream->successor, offsetof(mcx_stream, first_frame));
-    return stream;
-}
-
 static bool has_control_name(const mcx_packet *packet)
 {
     return packet->is_rtcp && mcx_holds_control(packet->octets);
@@ -110,7 +102,8 @@ static bool may_be_ours(const mcx_streams *streams, const mcx_datagram *datagram
 }
 
 /* NULL on a flow that shows no sign of being ours: for what cannot be, and for one stream too many. */
-static mcx_stream *new_stream(mcx_streams *streams, const mcx_datagram *datagram, const mcx_packet *packet)
+MCX_RARE static mcx_stream *new_stream(mcx_streams *streams, const mcx_datagram *datagram,
+                                       const mcx_packet *packet)
 {
     const mcx_origin *origin = &datagram->origin;
     bool plausible = may_be_ours(streams, datagram, packet);
@@ -126,7 +119,7 @@ static mcx_stream *new_stream(mcx_streams *streams, const mcx_datagram *datagram
         !mcx_ends_with_known_id(streams->store, packet) && !has_control_name(packet))
         return NULL;
 
-    mcx_stream *stream = g_new0(mcx_stream, 1);
+    mcx_stream *stream = mcx_pool_new(&streams->pool, mcx_stream);
     stream->id = stream_id_of(origin, packet);
     stream->owner = streams;
     stream->flow = flow;
@@ -138,7 +131,7 @@ static mcx_stream *new_stream(mcx_streams *streams, const mcx_datagram *datagram
 
 static void finish_opened(mcx_streams *streams, const mcx_stream *stream, mcx_verdict *verdict)
 {
-    mcx_use_name_talker(streams, streams->uses->pdata[verdict->use->number - 1]);
+    mcx_use_name_talker(streams, (mcx_use *)verdict->use);
     mcx_verdict_name_key(verdict, verdict->use);
     verdict->status = MCX_OPENED;
     verdict->has_trailer = true;
@@ -164,7 +157,7 @@ static uint64_t history_index(const mcx_verdict *verdict, uint64_t position)
 {
     const mcx_packet *packet = &verdict->packet;
 
-    if (!packet->is_rtcp)
+    if (MCX_LIKELY(!packet->is_rtcp))
         return position;
     if (verdict->has_trailer)
         return CLEAR_RTCP_SLOTS + (uint64_t)mcx_trailer_counter(packet, &verdict->trailer, 0);
@@ -209,12 +202,12 @@ static mcx_record make_record(mcx_stream *stream, const mcx_datagram *datagram, 
     uint32_t path = datagram->path_of ? datagram->path_of(datagram->context) : 0;
 
     if (!stream->history)
-        stream->history = mcx_history_new();
+        stream->history = mcx_history_new(&stream->owner->pool);
     mcx_seen seen = mcx_history_note(stream->history, history_index(verdict, position), datagram->payload,
                                      datagram->origin.time_us, path, opened);
     record.copy = seen == MCX_SEEN_COPY;
     record.sent_again = seen == MCX_SEEN_AGAIN;
-    if (opened && !record.copy)
+    if (MCX_LIKELY(opened && !record.copy))
         note_nonce(stream, verdict, &record);
     else if (!record.copy && !(record.clear && verdict->packet.is_rtcp))
         record.relayed = closed_packet_is_relayed(stream->owner, stream, datagram->payload);
@@ -222,20 +215,18 @@ static mcx_record make_record(mcx_stream *stream, const mcx_datagram *datagram, 
 }
 
 /* A key ID that we know counts in a stream's first packet, or in two running. */
-static bool recognise_closed(mcx_stream *stream, const mcx_origin *origin, const mcx_mki_guess *guess,
-                             bool repeats)
+static bool follow_key_id(mcx_stream *stream, const mcx_mki_guess *guess, bool repeats)
 {
     bool known = guess->known && mcx_is_varied(guess->key_id);
     bool by_id = known && (stream->packets == 1 || (stream->known_id_last && repeats));
 
     stream->known_id_last = known;
-    mcx_follow_shape(stream->flow, guess);
-    return stream->ours || by_id || mcx_shape_convinces(stream->owner, stream->flow, origin);
+    return by_id;
 }
 
 /* For a packet that the stream's known readings do not open. Sets the status if it returns true. */
-static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mcx_mki_guess *guess,
-                    mcx_verdict *verdict)
+MCX_ASIDE static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mcx_mki_guess *guess,
+                              mcx_verdict *verdict)
 {
     mcx_streams *streams = stream->owner;
     const mcx_packet *packet = &verdict->packet;
@@ -250,7 +241,12 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
     }
     mcx_guess_mki(streams->store, packet, guess);
     bool clear_rtcp = packet->is_rtcp && mcx_is_clear_rtcp(packet, guess);
-    *ours = (!clear_rtcp && recognise_closed(stream, origin, guess, repeats)) || *ours || named;
+    *ours = *ours || named;
+    if (!clear_rtcp) {
+        mcx_follow_shape(stream->flow, guess);
+        *ours = follow_key_id(stream, guess, repeats) || *ours ||
+                mcx_shape_convinces(streams, stream->flow, origin);
+    }
 
     bool protected = !clear_rtcp && (!*ours || mcx_is_protected(stream, guess, verdict));
     bool worth_search =
@@ -278,7 +274,7 @@ static bool follow_signalling(const mcx_streams *streams, mcx_stream *stream, co
 {
     unsigned changes = mcx_count_changes(streams);
 
-    if (stream->changes != changes) {
+    if (MCX_UNLIKELY(stream->changes != changes)) {
         stream->changes = changes;
         stream->signalled = mcx_signalled_at(streams, origin);
         stream->ours = mcx_flow_is_ours(stream->flow, &stream->signalled);
@@ -290,32 +286,6 @@ static bool follow_signalling(const mcx_streams *streams, mcx_stream *stream, co
     return stream->ours;
 }
 
-static void note_working_set(mcx_stream *stream, const mcx_verdict *verdict)
-{
-    const mcx_use *use = verdict->use;
-    const mcx_reading *reading = use ? use->reading : verdict->expected;
-
-    stream->working_set =
-        (mcx_working_set){ { stream->uses ? stream->uses->pdata : NULL, use, stream->history,
-                             mcx_history_latest(stream->history), use ? use->nonces : NULL,
-                             use ? mcx_nonces_latest(use->nonces) : NULL,
-                             verdict->setup ? &verdict->setup->media.format_count : NULL,
-                             stream->host_data } };
-    stream->latest_reading = reading;
-    stream->latest_aes = reading ? reading->cipher.aes : NULL;
-}
-
-static void prefetch_working_set(mcx_streams *streams, const mcx_stream *stream)
-{
-    if (!stream || stream == streams->prefetched)
-        return;
-    streams->prefetched = stream;
-    mcx_prefetch(stream->uses, sizeof *stream->uses);
-    mcx_prefetch(stream->latest_reading, sizeof(mcx_reading));
-    mcx_prefetch(stream->latest_aes, AES_STATE_LEN);
-    mcx_prefetch_set(&stream->working_set);
-}
-
 static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
                         mcx_verdict *verdict)
 {
@@ -325,17 +295,15 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     bool was_ours = follow_signalling(streams, stream, origin, verdict), ours = was_ours;
     mcx_mki_guess guess = { .found = false };
 
-    if (was_ours)
-        prefetch_working_set(streams, stream);
     stream->packets++;
     mcx_stream_recall(stream);
     verdict->host_data = &stream->host_data;
-    if (datagram->cut) {
+    if (MCX_UNLIKELY(datagram->cut)) {
         verdict->status = MCX_CUT;
         ours = ours || has_control_name(packet);
         if (!ours)
             return false;
-    } else if (mcx_stream_open_known(stream, verdict)) {
+    } else if (MCX_LIKELY(mcx_stream_open_known(stream, verdict))) {
         ours = true;
         finish_opened(streams, stream, verdict);
     } else if (!examine(stream, origin, &ours, &guess, verdict)) {
@@ -347,9 +315,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
     record.claimed = ours;
     mcx_records_add(streams->records, origin->frame, packet->octets, record);
     apply_record(&record, verdict);
-    note_working_set(stream, verdict);
-    if (streams->in_order)
-        prefetch_working_set(streams, stream->successor);
+    mcx_prefetch_departure(stream, verdict);
     if (ours && (!was_ours || !stream->flow->recognised_frame))
         mcx_recognise_flow(stream, origin->frame);
     if (closed && !record.copy && !record.sent_again)
@@ -389,8 +355,8 @@ static bool judge_closed_again(mcx_stream *stream, const mcx_origin *origin, con
     return true;
 }
 
-static bool judge_again(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
-                        const mcx_record *record, mcx_verdict *verdict)
+MCX_ASIDE static bool judge_again(mcx_streams *streams, mcx_stream *stream, const mcx_datagram *datagram,
+                                  const mcx_record *record, mcx_verdict *verdict)
 {
     mcx_signalled signalled = mcx_signalled_at(streams, &datagram->origin);
     bool claimed = true;
@@ -424,9 +390,11 @@ bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_v
     verdict->packet = packet;
 
     mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
-    mcx_stream *stream = turn_to_stream(streams, &id);
+    mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
+    if (stream)
+        mcx_prefetch_arrival(streams, stream);
     const mcx_record *record = mcx_records_find(streams->records, datagram->origin.frame, packet.octets);
-    if (!datagram->first_pass || record)
+    if (MCX_UNLIKELY(!datagram->first_pass || record))
         return stream && judge_again(streams, stream, datagram, record, verdict);
     stream = stream ? stream : new_stream(streams, datagram, &packet);
     return stream && judge_first(streams, stream, datagram, verdict);

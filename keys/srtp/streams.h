@@ -3,6 +3,7 @@
 #ifndef MCX_KEYS_SRTP_STREAMS_H
 #define MCX_KEYS_SRTP_STREAMS_H
 
+#include "keys/hints.h"
 #include "keys/srtp/history.h"
 #include "keys/srtp/reading.h"
 #include "keys/srtp/setups.h"
@@ -40,6 +41,12 @@ typedef struct {
     bool first_with_nonces;
 } mcx_use;
 
+/* What the caller keeps with a stream. */
+typedef struct {
+    void *data;
+    mcx_working_set working_set; /* loaded while a packet is decrypted */
+} mcx_host_data;
+
 typedef enum {
     MCX_CLEAR,
     MCX_OPENED,
@@ -68,7 +75,7 @@ typedef struct {
     bool stream_sends_roc;
     mcx_bytes plaintext; /* MCX_CLEAR and MCX_OPENED; valid until the next call */
 
-    void **host_data; /* first pass: a place for the caller, one for each stream; else NULL */
+    mcx_host_data *host_data; /* NULL for a datagram that was judged before */
 } mcx_verdict;
 
 /* Gets each control datagram that was closed at first, once a later key opens it. */

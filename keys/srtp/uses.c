@@ -6,9 +6,10 @@ MCX_DEFINE_MEMORY_KEY(recipe, sizeof(mcx_recipe))
 
 void mcx_uses_start(mcx_streams *streams)
 {
-    streams->uses = g_ptr_array_new_with_free_func(g_free);
-    streams->readings = g_hash_table_new_full(recipe_hash, recipe_equal, mcx_reading_free, NULL);
-    streams->nonces = mcx_bytes_table_new((GDestroyNotify)mcx_nonces_free);
+    streams->uses = g_ptr_array_new();
+    streams->readings =
+        g_hash_table_new_full(recipe_hash, recipe_equal, (GDestroyNotify)mcx_reading_clear, NULL);
+    streams->nonces = mcx_bytes_table_new((GDestroyNotify)mcx_nonces_clear);
     streams->habits = g_hash_table_new_full(mcx_endpoint_hash, mcx_endpoint_equal, g_free, NULL);
 }
 
@@ -26,10 +27,10 @@ static const mcx_reading *shared_reading(mcx_streams *streams, const mcx_recipe 
 
     if (reading)
         return reading;
-    reading = g_new0(mcx_reading, 1);
+    reading = mcx_pool_new(&streams->pool, mcx_reading);
     reading->recipe = *recipe;
     if (!mcx_reading_start(reading, NULL)) {
-        mcx_reading_free(reading);
+        mcx_reading_clear(reading);
         return NULL;
     }
     g_hash_table_add(streams->readings, reading);
@@ -49,7 +50,7 @@ static void join_nonces(mcx_streams *streams, mcx_use *use, uint32_t ssrc)
     use->nonces = mcx_bytes_table_find(streams->nonces, MCX_BYTES(name));
     use->first_with_nonces = !use->nonces;
     if (!use->nonces) {
-        use->nonces = mcx_nonces_new();
+        use->nonces = mcx_nonces_new(&streams->pool);
         g_hash_table_insert(streams->nonces, g_bytes_new(name, sizeof name), use->nonces);
     }
 }
@@ -103,7 +104,7 @@ static void remember_habits(mcx_streams *streams, const mcx_endpoint *sender, co
 static mcx_use *new_use(mcx_stream *stream, const mcx_reading *reading, const mcx_origin *origin)
 {
     mcx_streams *streams = stream->owner;
-    mcx_use *use = g_new0(mcx_use, 1);
+    mcx_use *use = mcx_pool_new(&streams->pool, mcx_use);
     mcx_key *key = reading->recipe.key;
 
     g_ptr_array_add(streams->uses, use);
@@ -133,9 +134,9 @@ mcx_use *mcx_use_recipe(mcx_stream *stream, const mcx_recipe *recipe, const mcx_
         if (((const mcx_use *)stream->uses->pdata[i - 1])->reading == reading)
             use = g_ptr_array_remove_index(stream->uses, i - 1);
     }
-    use = use ? use : new_use(stream, reading, origin);
-    g_ptr_array_add(stream->uses, use);
-    return use;
+    stream->use = use ? use : new_use(stream, reading, origin);
+    g_ptr_array_add(stream->uses, stream->use);
+    return stream->use;
 }
 
 void mcx_use_name_talker(mcx_streams *streams, mcx_use *use)
@@ -143,7 +144,7 @@ void mcx_use_name_talker(mcx_streams *streams, mcx_use *use)
     const mcx_recipe *recipe = &use->reading->recipe;
     size_t users = mcx_users_count(mcx_store_users(streams->store));
 
-    if (users == use->users_tried || !recipe->has_guk_id || recipe->key->is_master ||
+    if (MCX_LIKELY(users == use->users_tried) || !recipe->has_guk_id || recipe->key->is_master ||
         (use->talker.uri && use->talker.form == MCX_SALT_STANDARD && users > MCX_SMALL_LAB))
         return;
     use->users_tried = users;

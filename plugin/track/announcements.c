@@ -8,7 +8,7 @@ mcx_turn *mcx_announce(const mcx_step *s, const mcx_identity *who)
     mcx_turn *turn = mcx_find_turn(s->model, s->leg->call, who, s->at.time_us);
 
     if (!turn || (turn->holder && turn->holder->leg == s->leg))
-        turn = mcx_turn_new(s->leg->call);
+        turn = mcx_turn_new(s->model, s->leg->call);
     if (turn->is.grant.frame == 0 && !turn->holder) {
         turn->is.grant = s->at;
         turn->is.authenticated = s->message->is.authenticated;

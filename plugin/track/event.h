@@ -3,6 +3,7 @@
 #ifndef MCX_PLUGIN_TRACK_EVENT_H
 #define MCX_PLUGIN_TRACK_EVENT_H
 
+#include "keys/hints.h"
 #include "keys/origin.h"
 #include "keys/sip/sdp.h"
 
@@ -66,6 +67,12 @@ typedef struct {
     mcx_endpoint streams[4];
 } mcx_control_event;
 
+/* What the tracker leaves with the caller from one packet of a stream to the next. Starts zeroed. */
+typedef struct {
+    struct mcx_media_stream *stream;
+    mcx_working_set working_set; /* worth loading well before the next packet is added */
+} mcx_media_memo;
+
 /* One RTP packet with a payload; copies, replays and keep-alives are left out. */
 typedef struct {
     mcx_origin origin;
@@ -73,9 +80,9 @@ typedef struct {
     mcx_protection protection;
     bool has_key_id;
     uint32_t key_id;
-    bool relayed;       /* the same protected packet was seen on another flow */
-    const char *talker; /* from the GUK-ID; lives as long as the capture */
-    void **memo;        /* a place for the tracker, the same for each packet of the stream; or NULL */
+    bool relayed;         /* the same protected packet was seen on another flow */
+    const char *talker;   /* from the GUK-ID; lives as long as the capture */
+    mcx_media_memo *memo; /* the same for each packet of the stream; or NULL */
 } mcx_media_event;
 
 #endif

@@ -95,7 +95,7 @@ static mcx_turn *turn_for_grant(mcx_model *model, mcx_side *side, const mcx_iden
     if (turn && !turn->holder && turn->told_on != side->leg && turn->is.grant.frame != 0 &&
         at.time_us - turn->is.grant.time_us <= MCX_IN_FLIGHT_US)
         return turn;
-    return mcx_turn_new(side->leg->call);
+    return mcx_turn_new(model, side->leg->call);
 }
 
 static void time_access(mcx_turn *turn, const mcx_floor *floor)

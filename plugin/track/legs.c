@@ -4,7 +4,7 @@
 
 static mcx_side *side_new(mcx_model *model, mcx_leg *leg)
 {
-    mcx_side *side = mcx_model_alloc(model, sizeof *side);
+    mcx_side *side = mcx_pool_new(&model->pool, mcx_side);
 
     side->leg = leg;
     return side;
@@ -12,7 +12,7 @@ static mcx_side *side_new(mcx_model *model, mcx_leg *leg)
 
 mcx_leg *mcx_leg_new(mcx_model *model, bool multicast, int64_t now_us)
 {
-    mcx_leg *leg = g_new0(mcx_leg, 1);
+    mcx_leg *leg = mcx_pool_new(&model->media_pool, mcx_leg);
     unsigned server =
         GPOINTER_TO_UINT(g_hash_table_lookup(model->hints->servers, GUINT_TO_POINTER(model->seed)));
 
@@ -136,7 +136,7 @@ mcx_talk *mcx_call_new(mcx_model *model, mcx_moment at)
 
     if (call)
         return call;
-    call = g_new0(mcx_talk, 1);
+    call = mcx_pool_new(&model->media_pool, mcx_talk);
     g_ptr_array_add(model->calls, call);
     call->seed = seed;
     call->sides = g_ptr_array_new();
@@ -147,7 +147,7 @@ mcx_talk *mcx_call_new(mcx_model *model, mcx_moment at)
         .parties = g_array_new(FALSE, FALSE, sizeof(mcx_party)),
         .key_changes = g_array_new(FALSE, FALSE, sizeof(mcx_key_change)),
         .call_ids = g_ptr_array_new(),
-        .bursts = g_ptr_array_new_with_free_func(g_free),
+        .bursts = g_ptr_array_new(),
         .messages = g_ptr_array_new(),
     };
     mcx_enter(model, MCX_CALL_BY_SEED, NULL, seed, call);

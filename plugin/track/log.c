@@ -126,9 +126,10 @@ mcx_entry *mcx_copy_control(GStringChunk *strings, const mcx_control_event *even
     return &entry->head;
 }
 
-mcx_run *mcx_start_run(GStringChunk *strings, mcx_media_stream *stream, const mcx_media_event *event)
+mcx_run *mcx_start_run(mcx_pool *pool, GStringChunk *strings, mcx_media_stream *stream,
+                       const mcx_media_event *event)
 {
-    mcx_run *run = g_new(mcx_run, 1);
+    mcx_run *run = mcx_pool_new(pool, mcx_run);
     int64_t time_us = mcx_sane_time(event->origin.time_us);
 
     *run = (mcx_run){
@@ -159,7 +160,7 @@ void mcx_entry_free(gpointer entry)
         g_free(((mcx_control_entry *)entry)->session);
         break;
     case MCX_ENTRY_RUN:
-        break;
+        return;
     }
     g_free(entry);
 }

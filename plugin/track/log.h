@@ -4,7 +4,7 @@
 #ifndef MCX_PLUGIN_TRACK_LOG_H
 #define MCX_PLUGIN_TRACK_LOG_H
 
-#include "keys/hints.h"
+#include "keys/pool.h"
 #include "keys/timeline.h"
 #include "plugin/track/calls.h"
 
@@ -103,19 +103,19 @@ typedef struct {
 typedef struct mcx_media_stream {
     mcx_stream_key key;
     GPtrArray *runs;
+    mcx_run *run; /* the last of them */
     mcx_lease lease;
-    mcx_working_set working_set;
-    struct mcx_media_stream *successor; /* whose packet came after its last one */
 } mcx_media_stream;
 
 guint mcx_stream_key_hash(gconstpointer key);
 gboolean mcx_stream_key_equal(gconstpointer a, gconstpointer b);
 
-/* Each copy is freed by mcx_entry_free. */
+/* Each is freed by mcx_entry_free, which leaves a run to its pool. */
 mcx_entry *mcx_copy_sip(GStringChunk *strings, const mcx_sip_event *event);
 mcx_entry *mcx_copy_monp(GStringChunk *strings, const mcx_monp_event *event);
 mcx_entry *mcx_copy_control(GStringChunk *strings, const mcx_control_event *event);
-mcx_run *mcx_start_run(GStringChunk *strings, mcx_media_stream *stream, const mcx_media_event *event);
+mcx_run *mcx_start_run(mcx_pool *pool, GStringChunk *strings, mcx_media_stream *stream,
+                       const mcx_media_event *event);
 void mcx_entry_free(gpointer entry);
 
 /* Puts the entries in frame order, and drops the control messages that a later report replaced. */

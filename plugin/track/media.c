@@ -163,7 +163,7 @@ static mcx_turn *turn_of_another(arrival *a)
             a->until_us = turn->is.release.time_us + MCX_REVOKE_GRACE_US;
             return turn;
         }
-        turn = heard ? heard : mcx_turn_new(a->call);
+        turn = heard ? heard : mcx_turn_new(a->model, a->call);
     }
     mcx_hear_turn(leg, turn);
     if (a->from->role == MCX_ROLE_UNKNOWN)
@@ -226,7 +226,7 @@ static mcx_turn *turn_of_participant(arrival *a)
         return turn;
     }
     if (!turn || !mcx_turn_goes_on(turn, a->at.time_us))
-        turn = mcx_turn_new(a->call);
+        turn = mcx_turn_new(a->model, a->call);
     mcx_give_turn(a->from, turn);
     /* When the capture began in the middle of a turn, the packets in flight are its first. */
     if (in_grace && floor->cause)

@@ -34,7 +34,7 @@ static mcx_guess guess_from(const mcx_side *from)
 
 static mcx_exchange *message_new(mcx_model *model, const mcx_control_entry *entry, const mcx_meaning *meaning)
 {
-    mcx_exchange *message = mcx_model_alloc(model, sizeof *message);
+    mcx_exchange *message = mcx_pool_new(&model->pool, mcx_exchange);
     mcx_exchange *first = g_hash_table_lookup(model->messages, GUINT_TO_POINTER(entry->head.frame));
     const char *title = entry->title ? entry->title : meaning->title;
 

@@ -9,7 +9,7 @@ typedef struct {
 
 MCX_DEFINE_MEMORY_KEY(key, sizeof(index_key))
 
-static void free_call(gpointer data)
+static void clear_call(gpointer data)
 {
     mcx_talk *call = data;
 
@@ -19,13 +19,11 @@ static void free_call(gpointer data)
     g_ptr_array_unref(call->is.bursts);
     g_ptr_array_unref(call->is.messages);
     g_ptr_array_unref(call->sides);
-    g_free(call);
 }
 
-static void free_leg(gpointer data)
+static void clear_leg(gpointer data)
 {
     g_ptr_array_unref(((mcx_leg *)data)->calls);
-    g_free(data);
 }
 
 mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints)
@@ -35,12 +33,11 @@ mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints)
     *model = (mcx_model){
         .witness = witness,
         .hints = hints,
-        .calls = g_ptr_array_new_with_free_func(free_call),
-        .legs = g_ptr_array_new_with_free_func(free_leg),
+        .calls = g_ptr_array_new_with_free_func(clear_call),
+        .legs = g_ptr_array_new_with_free_func(clear_leg),
         .waits = g_ptr_array_new_with_free_func(g_free),
         .charges = g_ptr_array_new_with_free_func(g_free),
         .findings = g_ptr_array_new(),
-        .owned = g_ptr_array_new_with_free_func(g_free),
         .texts = g_string_chunk_new(1024),
         .routes = mcx_routes_new(),
         .index = g_hash_table_new_full(key_hash, key_equal, g_free, NULL),
@@ -53,8 +50,7 @@ mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints)
 
 void mcx_model_free(mcx_model *model)
 {
-    GPtrArray *arrays[] = { model->calls,   model->legs,     model->waits,
-                            model->charges, model->findings, model->owned };
+    GPtrArray *arrays[] = { model->calls, model->legs, model->waits, model->charges, model->findings };
     GHashTable *tables[] = { model->index, model->messages, model->signals, model->charges_by_frame };
 
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
@@ -63,15 +59,9 @@ void mcx_model_free(mcx_model *model)
         g_hash_table_unref(tables[i]);
     g_string_chunk_free(model->texts);
     g_tree_unref(model->routes);
+    mcx_pool_clear(&model->media_pool);
+    mcx_pool_clear(&model->pool);
     g_free(model);
-}
-
-gpointer mcx_model_alloc(mcx_model *model, size_t size)
-{
-    gpointer memory = g_malloc0(size);
-
-    g_ptr_array_add(model->owned, memory);
-    return memory;
 }
 
 gpointer mcx_look_up(const mcx_model *model, mcx_table table, const void *owner, uint64_t value)
@@ -121,6 +111,7 @@ static void place_on_frame(mcx_model *model, mcx_charge *charge)
 
     charge->is.next = g_hash_table_lookup(model->charges_by_frame, frame);
     g_hash_table_insert(model->charges_by_frame, frame, charge);
+    model->last_charged_frame = MAX(model->last_charged_frame, charge->is.origin.frame);
 }
 
 mcx_charge *mcx_accuse(mcx_model *model, const mcx_call_finding *finding, const char *format, ...)
@@ -170,7 +161,7 @@ void mcx_list_findings(mcx_model *model)
 
 void mcx_add_signal(mcx_model *model, uint32_t frame, const mcx_signal *signal)
 {
-    mcx_signal *copy = mcx_model_alloc(model, sizeof *copy);
+    mcx_signal *copy = mcx_pool_new(&model->pool, mcx_signal);
     mcx_signal *first = g_hash_table_lookup(model->signals, GUINT_TO_POINTER(frame));
 
     *copy = *signal;

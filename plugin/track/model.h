@@ -207,11 +207,13 @@ typedef struct {
     bool has_hindsight;
     mcx_call_finding here;
     GPtrArray *calls, *legs, *waits, *charges, *findings;
-    GPtrArray *owned; /* everything else, to be freed */
+    mcx_pool media_pool; /* what each media packet updates: calls, legs and turns */
+    mcx_pool pool;       /* sides, exchanges and signals */
     GStringChunk *texts;
     GTree *routes;
     GHashTable *index;
     GHashTable *messages, *signals, *charges_by_frame; /* each by frame number */
+    uint32_t last_charged_frame;
 } mcx_model;
 
 /* Where a packet travels. */
@@ -255,7 +257,6 @@ static inline bool mcx_is_over(const mcx_turn *turn)
 /* model.c */
 mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints);
 void mcx_model_free(mcx_model *model);
-gpointer mcx_model_alloc(mcx_model *model, size_t size);
 gpointer mcx_look_up(const mcx_model *model, mcx_table table, const void *owner, uint64_t value);
 bool mcx_enter(mcx_model *model, mcx_table table, const void *owner, uint64_t value,
                gpointer found); /* new? */
@@ -323,7 +324,7 @@ typedef struct {
     uint32_t ssrc;
 } mcx_identity;
 
-mcx_turn *mcx_turn_new(mcx_talk *call);
+mcx_turn *mcx_turn_new(mcx_model *model, mcx_talk *call);
 bool mcx_turn_fits(const mcx_turn *turn, const mcx_identity *who);
 bool mcx_turn_goes_on(const mcx_turn *turn, int64_t now_us);
 mcx_turn *mcx_find_turn(const mcx_model *model, const mcx_talk *call, const mcx_identity *who,
@@ -347,6 +348,7 @@ void mcx_note_protection(mcx_model *model, mcx_side *from, mcx_protection protec
 struct mcx_tracker {
     GPtrArray *log;
     GStringChunk *strings;
+    mcx_pool pool;         /* streams and runs */
     GHashTable *streams;   /* the set of mcx_media_stream */
     GHashTable *dialogs;   /* the set of Call-IDs that are Mission Critical */
     mcx_media_stream *hot; /* the stream of the last packet */

@@ -97,6 +97,8 @@ mcx_place mcx_tracker_place_of_frame(const mcx_tracker *tracker, uint32_t frame)
 
 const mcx_call_finding *mcx_tracker_findings_of(const mcx_tracker *tracker, uint32_t frame)
 {
+    if (MCX_LIKELY(frame > tracker->model->last_charged_frame))
+        return NULL;
     return g_hash_table_lookup(tracker->model->charges_by_frame, GUINT_TO_POINTER(frame));
 }
 

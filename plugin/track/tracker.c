@@ -9,10 +9,9 @@ enum {
     MAX_PASSES = 4
 };
 
-static void free_stream(gpointer data)
+static void clear_stream(gpointer data)
 {
     g_ptr_array_unref(((mcx_media_stream *)data)->runs);
-    g_free(data);
 }
 
 mcx_tracker *mcx_tracker_new(void)
@@ -22,7 +21,7 @@ mcx_tracker *mcx_tracker_new(void)
     *tracker = (mcx_tracker){
         .log = g_ptr_array_new(),
         .strings = g_string_chunk_new(4096),
-        .streams = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, free_stream, NULL),
+        .streams = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, clear_stream, NULL),
         .dialogs = g_hash_table_new(g_str_hash, g_str_equal),
         .witness = mcx_witness_new(),
         .hints = { g_hash_table_new(NULL, NULL), g_hash_table_new(NULL, NULL), g_hash_table_new(NULL, NULL),
@@ -46,6 +45,7 @@ void mcx_tracker_free(mcx_tracker *tracker)
     g_ptr_array_set_free_func(tracker->log, mcx_entry_free);
     g_ptr_array_unref(tracker->log);
     g_string_chunk_free(tracker->strings);
+    mcx_pool_clear(&tracker->pool);
     g_free(tracker);
 }
 
@@ -134,34 +134,17 @@ void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_event *even
               mcx_tracker_message(tracker, &event->origin, event->position) != NULL);
 }
 
-/* Streams mostly send in the same order. What the next one needs is loaded while Wireshark works on this
- * packet. */
-static void turn_to(mcx_tracker *tracker, mcx_media_stream *stream)
-{
-    if (tracker->hot && tracker->hot->successor != stream) {
-        tracker->hot->successor = stream;
-        mcx_prefetch_set(&stream->working_set);
-    } else if (stream->successor) {
-        mcx_prefetch_set(&stream->successor->working_set);
-        mcx_prefetch(stream->successor->successor, sizeof *stream);
-    }
-    tracker->hot = stream;
-}
-
-static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *event)
+MCX_ASIDE static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *event)
 {
     mcx_stream_key key = { event->origin.src, event->origin.dst, event->ssrc };
-    mcx_media_stream *stream = event->memo && *event->memo ? *event->memo : mcx_find_stream(tracker, &key);
+    mcx_media_stream *stream = mcx_find_stream(tracker, &key);
 
     if (!stream) {
-        stream = g_new0(mcx_media_stream, 1);
+        stream = mcx_pool_new(&tracker->pool, mcx_media_stream);
         stream->key = key;
         stream->runs = g_ptr_array_new();
         g_hash_table_add(tracker->streams, stream);
     }
-    if (event->memo)
-        *event->memo = stream;
-    turn_to(tracker, stream);
     return stream;
 }
 
@@ -175,39 +158,62 @@ static bool extend_run(mcx_media_stream *stream, const mcx_media_event *event)
         lease->talker != event->talker)
         return false;
 
-    mcx_run *run = stream->runs->pdata[stream->runs->len - 1];
+    mcx_run *run = stream->run;
 
     if (at.time_us - run->last.time_us > MCX_IN_FLIGHT_US || run->protection != event->protection ||
         run->relayed != event->relayed || run->key_id != (event->has_key_id ? event->key_id : 0) ||
         lease->was_over != mcx_is_over(run->turn))
         return false;
-    stream->working_set =
-        (mcx_working_set){ { stream->runs, &stream->runs->pdata[stream->runs->len - 1], &run->last,
-                             &lease->leg->epoch, &lease->leg->last_us, &run->turn->is.release,
-                             &run->turn->is.last_media, &run->turn->is.call, &run->turn->is.call->end } };
     run->last = at;
     run->packets++;
     mcx_count_packets(lease, run->turn, 1, at);
     return true;
 }
 
+/* Lists what extend_run touches. */
+static void leave_memo(mcx_media_stream *stream, mcx_media_memo *memo)
+{
+    mcx_working_set *set = &memo->working_set;
+    const mcx_leg *leg = stream->lease.leg;
+
+    memo->stream = stream;
+    set->count = 0;
+    if (!leg)
+        return;
+
+    const mcx_burst *burst = &stream->run->turn->is;
+
+    mcx_working_set_add(set, &stream->run, sizeof stream->run + sizeof stream->lease);
+    mcx_working_set_add(set, stream->run, sizeof *stream->run);
+    mcx_working_set_add(set, &leg->epoch, sizeof leg->epoch);
+    mcx_working_set_add(set, &leg->last_us, 2 * sizeof leg->last_us);
+    mcx_working_set_add(set, &burst->call, sizeof burst->call);
+    mcx_working_set_add(set, &burst->release, sizeof burst->release);
+    mcx_working_set_add(set, &burst->last_media, sizeof burst->last_media);
+    mcx_working_set_add(set, &burst->packets, sizeof burst->packets);
+    mcx_working_set_add(set, &burst->call->end, sizeof burst->call->end);
+}
+
+MCX_RARE static void start_run(mcx_tracker *tracker, mcx_media_stream *stream, const mcx_media_event *event)
+{
+    stream->run = mcx_start_run(&tracker->pool, tracker->strings, stream, event);
+    g_ptr_array_add(stream->runs, stream->run);
+    add_entry(tracker, &stream->run->head, &event->origin, false);
+    stream->lease.talker = event->talker;
+    if (event->memo)
+        leave_memo(stream, event->memo);
+}
+
 void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_event *event)
 {
-    if (event->origin.frame < tracker->newest_frame)
+    if (MCX_UNLIKELY(event->origin.frame < tracker->newest_frame))
         return;
-
-    mcx_media_stream *stream = stream_of(tracker, event);
-
-    if (extend_run(stream, event)) {
+    tracker->hot =
+        MCX_LIKELY(event->memo && event->memo->stream) ? event->memo->stream : stream_of(tracker, event);
+    if (extend_run(tracker->hot, event))
         note_time(tracker, &event->origin);
-        return;
-    }
-
-    mcx_run *run = mcx_start_run(tracker->strings, stream, event);
-
-    g_ptr_array_add(stream->runs, run);
-    add_entry(tracker, &run->head, &event->origin, false);
-    stream->lease.talker = event->talker;
+    else
+        start_run(tracker, tracker->hot, event);
 }
 
 void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,

@@ -2,9 +2,9 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
-mcx_turn *mcx_turn_new(mcx_talk *call)
+mcx_turn *mcx_turn_new(mcx_model *model, mcx_talk *call)
 {
-    mcx_turn *turn = g_new0(mcx_turn, 1);
+    mcx_turn *turn = mcx_pool_new(&model->media_pool, mcx_turn);
 
     g_ptr_array_add(call->is.bursts, turn);
     turn->is = (mcx_burst){
