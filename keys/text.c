@@ -78,13 +78,16 @@ char *mcx_hex_encode(mcx_bytes octets)
 
 char *mcx_printable(mcx_bytes text)
 {
-    GString *out = g_string_sized_new(text.len);
     size_t ascii = 0;
 
     /* Most text is nothing else. */
     while (ascii < text.len && g_ascii_isprint(text.data[ascii]))
         ascii++;
-    g_string_append_len(out, (const char *)text.data, (gssize)ascii);
+    if (ascii > 0 && ascii == text.len)
+        return g_strndup((const char *)text.data, ascii);
+
+    GString *out = g_string_new_len((const char *)text.data, (gssize)ascii);
+
     mcx_take(&text, ascii, NULL);
     while (text.len > 0) {
         gunichar c = g_utf8_get_char_validated((const char *)text.data, (gssize)text.len);
@@ -106,23 +109,6 @@ mcx_bytes mcx_trim(mcx_bytes text)
     while (text.len > 0 && g_ascii_isspace(text.data[text.len - 1]))
         text.len--;
     return text;
-}
-
-/* Most prefixes differ in their first octet, where a call into GLib would be all of the cost. */
-static uint8_t lower_case(uint8_t c)
-{
-    return c >= 'A' && c <= 'Z' ? (uint8_t)(c - 'A' + 'a') : c;
-}
-
-bool mcx_take_prefix(mcx_bytes *reader, const char *prefix)
-{
-    size_t len = 0;
-
-    for (; prefix[len]; len++) {
-        if (len == reader->len || lower_case(reader->data[len]) != lower_case((uint8_t)prefix[len]))
-            return false;
-    }
-    return mcx_take(reader, len, NULL);
 }
 
 bool mcx_text_is(mcx_bytes text, const char *word)

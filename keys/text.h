@@ -26,9 +26,26 @@ char *mcx_printable(mcx_bytes text);
 /* Without white space at either end. */
 mcx_bytes mcx_trim(mcx_bytes text);
 
-/* These two ignore ASCII case. The second consumes the prefix when it is there. */
+static inline uint8_t mcx_lower_case(uint8_t c)
+{
+    return c >= 'A' && c <= 'Z' ? (uint8_t)(c - 'A' + 'a') : c;
+}
+
+/* Consumes the prefix when it is there, in either ASCII case. Most differ in their first octet, where a call
+ * would be all of the cost. */
+static inline bool mcx_take_prefix(mcx_bytes *reader, const char *prefix)
+{
+    size_t len = 0;
+
+    for (; prefix[len]; len++) {
+        if (len == reader->len || mcx_lower_case(reader->data[len]) != mcx_lower_case((uint8_t)prefix[len]))
+            return false;
+    }
+    return mcx_take(reader, len, NULL);
+}
+
+/* Ignores ASCII case. */
 bool mcx_text_is(mcx_bytes text, const char *word);
-bool mcx_take_prefix(mcx_bytes *reader, const char *prefix);
 
 /* Reads up to the next separator, or to the end, and skips the separator. False on an empty reader. */
 bool mcx_take_until(mcx_bytes *reader, char separator, mcx_bytes *part);

@@ -416,12 +416,15 @@ size_t mcx_cell_hex_digits(const char *text)
 
 mcx_bytes mcx_cell_decode_hex(const char *text, size_t digits, uint8_t *out)
 {
+    mcx_bytes rest = mcx_bytes_of_text(text);
     size_t place = digits % 2;
     uint8_t octet = 0;
 
-    for (const char *c = text; *c; c++) {
-        if (g_ascii_isxdigit(c[0]) && c[1] != 'x' && c[1] != 'X') {
-            octet = (uint8_t)(octet << 4 | mcx_hex_value((uint8_t)c[0]));
+    for (bool more = true; more;) {
+        mcx_bytes group = take_hex_group(&rest, &more);
+
+        for (size_t i = 0; i < group.len; i++) {
+            octet = (uint8_t)(octet << 4 | mcx_hex_value(group.data[i]));
             out[place++ / 2] = octet;
         }
     }
