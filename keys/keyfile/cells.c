@@ -462,7 +462,7 @@ bool mcx_looks_like_key(mcx_bytes text)
 /* Whether a spreadsheet may start a cell after c. It splits at its own separator, whatever ours is. */
 static bool may_start_cell(bool might_before, char c)
 {
-    return is_one_of(c, DELIMITERS) || (might_before && is_one_of(c, " \""));
+    return is_one_of(c, DELIMITERS "\t") || (might_before && is_one_of(c, " \""));
 }
 
 void mcx_append_cell(GString *out, const char *text)
@@ -476,7 +476,8 @@ void mcx_append_cell(GString *out, const char *text)
 
     g_string_append(out, quoted ? "\"" : "");
     for (const char *c = valid; *c; c++) {
-        char shown = g_ascii_iscntrl(*c) ? ' ' : *c;
+        /* A tab stays: with a space in its place, the text might read as an option or an ID. */
+        char shown = g_ascii_iscntrl(*c) && *c != '\t' ? ' ' : *c;
 
         if (shown == '"')
             g_string_append_c(out, '"');

@@ -310,7 +310,9 @@ static void test_format(void)
                                          "a; -b",
                                          "tel:+44;x=1",
                                          "'a b'",
-                                         "\"=1\"" };
+                                         "\"=1\"",
+                                         "a\t=b",
+                                         "a\t'=b" };
     mcx_key_row row = { .type = MCX_ROW_KEY, .has_id = true, .id = 0x00000123, .key = hex(KEY) };
     GString *line = g_string_new(NULL);
 
@@ -328,6 +330,11 @@ static void test_format(void)
     expect_round_trip((mcx_key_row){ .type = MCX_ROW_TRK, .name = "tk 1", .key = hex(KEY RAND) });
     expect_round_trip((mcx_key_row){
         .type = MCX_ROW_KMS_SECRET, .uri = "kms", .master_secret = hex(RAND), .periods = { 100, 3 } });
+
+    /* With a space in place of its tab, this name would be an ID. */
+    expect_round_trip((mcx_key_row){ .type = MCX_ROW_TRK, .name = "00\t11", .key = hex(KEY) });
+    mcx_key_row_format(g_string_truncate(line, 0), &(mcx_key_row){ .type = MCX_ROW_USER, .uri = "a\t=b" });
+    g_assert_cmpstr(line->str, ==, "USER \"a\t'=b\"\n");
 
     row.name = "a\nPCK 1a1b2c3d " KEY;
     row.user = NULL;
