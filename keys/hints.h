@@ -16,16 +16,15 @@
 #ifdef __GNUC__
 #define MCX_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define MCX_PER_PACKET __attribute__((hot, flatten))
-#define MCX_ASIDE __attribute__((noinline))
 #define MCX_RARE __attribute__((noinline, cold))
 #define MCX_UNROLLED _Pragma("GCC unroll 8")
 #else
 #define MCX_LIKELY(condition) (condition)
 #define MCX_PER_PACKET
-#define MCX_ASIDE
 #define MCX_RARE
 #define MCX_UNROLLED
 #endif
+#define MCX_ASIDE G_GNUC_NO_INLINE
 #define MCX_UNLIKELY(condition) (!MCX_LIKELY(!(condition)))
 
 enum {

@@ -1,7 +1,7 @@
 /* Memory for small objects that are freed together.
  *
- * The heap would scatter what one packet needs over a dozen pages, between the remains of signalling. With
- * hundreds of streams, finding those pages takes the processor longer than decrypting does.
+ * The heap would scatter what one packet needs between the remains of signalling. A pool keeps it on few
+ * pages, which counts with hundreds of streams.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #ifndef MCX_KEYS_POOL_H
 #define MCX_KEYS_POOL_H

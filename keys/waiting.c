@@ -3,7 +3,6 @@
 #include "keys/waiting.h"
 
 #include "keys/hints.h"
-
 #include "keys/origin.h"
 
 typedef struct {

@@ -107,7 +107,7 @@ static void note_as_outer(const packet_info *pinfo, const mcx_datagram *datagram
 
 static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_verdict *verdict)
 {
-    if (!mcx_has_rtp_version(datagram->payload))
+    if (datagram->payload.len == 0 || !mcx_has_rtp_version(datagram->payload.data[0]))
         return false;
     if (MCX_LIKELY(datagram->first_pass))
         mcx_capture_refresh(datagram->origin.time_us);

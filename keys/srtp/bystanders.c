@@ -135,7 +135,8 @@ void mcx_stream_recall(mcx_stream *stream)
 static bool is_whole_rtp(mcx_bytes udp)
 {
     return MCX_LIKELY(udp.len >= PAYLOAD_AT) && MCX_LIKELY(u16_at(udp, LENGTH_AT) == udp.len) &&
-           MCX_LIKELY(udp.data[RTP_AT] >> 6 == 2) && MCX_LIKELY(!mcx_is_rtcp_type(udp.data[RTP_AT + 1]));
+           MCX_LIKELY(mcx_has_rtp_version(udp.data[RTP_AT])) &&
+           MCX_LIKELY(!mcx_is_rtcp_type(udp.data[RTP_AT + 1]));
 }
 
 /* While streams keep their order, the next one's place is loaded before its packet comes. */

@@ -205,7 +205,8 @@ size_t mcx_rtcp_remainder(mcx_bytes compound)
         uint16_t words;
 
         if (!(mcx_take_u8(&reader, &first) && mcx_take_u8(&reader, &type) && mcx_take_u16(&reader, &words) &&
-              first >> 6 == 2 && mcx_is_rtcp_type(type) && mcx_take(&reader, 4 * (size_t)words, NULL)))
+              mcx_has_rtp_version(first) && mcx_is_rtcp_type(type) &&
+              mcx_take(&reader, 4 * (size_t)words, NULL)))
             return compound.len;
         compound = reader;
     }

@@ -17,7 +17,7 @@ bool mcx_packet_parse(mcx_bytes octets, bool cut, mcx_packet *packet)
     mcx_bytes reader = octets;
     uint8_t first, second;
 
-    if (!mcx_take_u8(&reader, &first) || first >> 6 != 2 || !mcx_take_u8(&reader, &second))
+    if (!mcx_take_u8(&reader, &first) || !mcx_has_rtp_version(first) || !mcx_take_u8(&reader, &second))
         return false;
     *packet = (mcx_packet){ .octets = octets, .is_rtcp = mcx_is_rtcp_type(second) };
     packet->type = packet->is_rtcp ? second : second & 0x7f;

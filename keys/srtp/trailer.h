@@ -69,9 +69,9 @@ bool mcx_trailer_split(const mcx_packet *packet, const mcx_layout *layout, mcx_t
 /* The layouts that the standards allow, likeliest first. */
 const mcx_layout *mcx_standard_layouts(bool is_rtcp, size_t *count);
 
-static inline bool mcx_has_rtp_version(mcx_bytes octets)
+static inline bool mcx_has_rtp_version(uint8_t first_octet)
 {
-    return octets.len > 0 && octets.data[0] >> 6 == 2;
+    return first_octet >> 6 == 2;
 }
 
 #endif

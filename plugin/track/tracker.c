@@ -170,19 +170,15 @@ static bool extend_run(mcx_media_stream *stream, const mcx_media_event *event)
     return true;
 }
 
-/* Lists what extend_run touches. */
+/* Lists what extend_run touches. The run has just been applied, so it has a leg and a turn. */
 static void leave_memo(mcx_media_stream *stream, mcx_media_memo *memo)
 {
     mcx_working_set *set = &memo->working_set;
     const mcx_leg *leg = stream->lease.leg;
+    const mcx_burst *burst = &stream->run->turn->is;
 
     memo->stream = stream;
     set->count = 0;
-    if (!leg)
-        return;
-
-    const mcx_burst *burst = &stream->run->turn->is;
-
     mcx_working_set_add(set, &stream->run, sizeof stream->run + sizeof stream->lease);
     mcx_working_set_add(set, stream->run, sizeof *stream->run);
     mcx_working_set_add(set, &leg->epoch, sizeof leg->epoch);
