@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tests/support.h"
 
-#include "keys/crypto.h"
-#include "keys/text.h"
+#include "keys/base/crypto.h"
+#include "keys/base/text.h"
 
 void test_init(int *argc, char ***argv)
 {

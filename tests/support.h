@@ -3,7 +3,7 @@
 #ifndef MCX_TESTS_SUPPORT_H
 #define MCX_TESTS_SUPPORT_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 /* Starts libgcrypt and GLib's test framework. */
 void test_init(int *argc, char ***argv);

@@ -2,9 +2,9 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/cells.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
+#include "keys/base/text.h"
 #include "keys/keyfile/encoding.h"
-#include "keys/text.h"
 
 #define BLANKS " \t"
 #define DELIMITERS ",;|"
@@ -40,7 +40,7 @@ static mcx_bytes take_run(mcx_bytes *reader, const char *set)
     return mcx_slice(start, 0, start.len - reader->len);
 }
 
-/* Keys are most of a table, and this is much quicker than take_run. type is a GAsciiType. */
+/* type is a GAsciiType. */
 static mcx_bytes take_class(mcx_bytes *reader, unsigned type)
 {
     mcx_bytes run = MCX_NO_BYTES;

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_KEYFILE_CELLS_H
 #define MCX_KEYS_KEYFILE_CELLS_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 typedef struct {
     char *text;      /* valid UTF-8, without its quotes and the white space around it */

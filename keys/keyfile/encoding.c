@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/encoding.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 
 enum {
     BYTE_ORDER_MARK = 0xfeff,

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_KEYFILE_ENCODING_H
 #define MCX_KEYS_KEYFILE_ENCODING_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 /* UTF-8, UTF-16, UTF-32 or Windows-1252, told from the content, as valid UTF-8 without a byte-order mark
  * and with LF for every kind of line end. NULs are kept. Never NULL; wiped when the last reference goes. */

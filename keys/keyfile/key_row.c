@@ -2,10 +2,10 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/key_row.h"
 
+#include "keys/base/text.h"
 #include "keys/keyfile/cells.h"
 #include "keys/keyfile/encoding.h"
 #include "keys/sakke/sakke.h"
-#include "keys/text.h"
 
 #define NUMBER_CURE "copy it again from its source, with 0x in front"
 

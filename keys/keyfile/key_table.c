@@ -2,10 +2,10 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/key_table.h"
 
+#include "keys/base/text.h"
 #include "keys/keyfile/cells.h"
 #include "keys/keyfile/encoding.h"
 #include "keys/keyfile/key_row.h"
-#include "keys/text.h"
 
 enum {
     MAX_LINE_LEN = 8192,

@@ -3,9 +3,9 @@
 #ifndef MCX_KEYS_KEYFILE_KEY_TABLE_H
 #define MCX_KEYS_KEYFILE_KEY_TABLE_H
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
+#include "keys/base/purpose.h"
 #include "keys/keyfile/problem.h"
-#include "keys/purpose.h"
 #include "keys/sakke/uid.h"
 
 typedef enum {

@@ -5,9 +5,9 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/kms.h"
 
+#include "keys/base/text.h"
 #include "keys/keyfile/encoding.h"
 #include "keys/keyfile/kms_parts.h"
-#include "keys/text.h"
 #include "keys/xml/tags.h"
 
 enum {

@@ -4,35 +4,9 @@
 #define MCX_KEYS_KEYFILE_KMS_H
 
 #include "keys/keyfile/problem.h"
-#include "keys/sakke/uid.h"
+#include "keys/store/kms_material.h"
 
-/* Views and strings given to a sink are valid during the callback only. Points are on their curves. */
-
-typedef struct {
-    const char *kms_uri;
-    mcx_key_periods periods;
-    mcx_bytes public_key; /* Z, or empty */
-    mcx_bytes kpak;       /* or empty */
-} mcx_kms_certificate;
-
-typedef struct {
-    unsigned line;
-    const char *kms_uri;
-    const char *user_uri; /* or NULL */
-    bool has_uid, has_period;
-    mcx_uid uid;
-    uint64_t period;
-    mcx_bytes identifier; /* the UserID when it is of format 1, else empty */
-    mcx_bytes rsk;
-} mcx_key_set;
-
-typedef struct {
-    bool has_id;
-    uint32_t id;
-    char *name; /* or NULL */
-    mcx_secret key;
-} mcx_transport_key;
-
+/* What a sink is given is valid during the callback only. */
 typedef struct {
     void (*certificate)(void *context, const mcx_kms_certificate *certificate);
     void (*key_set)(void *context, const mcx_key_set *key_set);

@@ -2,10 +2,10 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/kms_parts.h"
 
+#include "keys/base/text.h"
 #include "keys/keyfile/encoding.h"
 #include "keys/sakke/eccsi.h"
 #include "keys/sakke/sakke.h"
-#include "keys/text.h"
 #include "keys/xml/sealed.h"
 
 #define LINE(reader, element) mcx_kms_line(reader, mcx_xml_line(element))

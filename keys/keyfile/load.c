@@ -2,8 +2,9 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/load.h"
 
-#include "keys/keyring.h"
-#include "keys/text.h"
+#include "keys/base/text.h"
+#include "keys/keyfile/kms.h"
+#include "keys/store/keyring.h"
 
 #include <errno.h>
 #include <gio/gio.h>

@@ -4,7 +4,7 @@
 #define MCX_KEYS_KEYFILE_LOAD_H
 
 #include "keys/keyfile/key_table.h"
-#include "keys/store.h"
+#include "keys/store/store.h"
 
 enum {
     MCX_MAX_KEY_FILE_MIB = 16,

@@ -107,7 +107,7 @@ void mcx_read_optional_elements(mcx_element_reader *reader)
 
 void mcx_read_message(mcx_element_reader *reader, uint8_t type)
 {
-    const mcx_layout *layout = reader->grammar->layouts;
+    const mcx_message_layout *layout = reader->grammar->layouts;
 
     while (layout->type != 0 && layout->type != type)
         layout++;

@@ -28,10 +28,10 @@ typedef struct {
 typedef struct {
     uint8_t type;
     mcx_field mandatory[10];
-} mcx_layout;
+} mcx_message_layout;
 
 typedef struct {
-    const mcx_layout *layouts;
+    const mcx_message_layout *layouts;
     const mcx_element *optional; /* taken in any message and order, as later releases add to them */
     mcx_finding malformed, unknown;
 } mcx_grammar;

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_MESSAGES_FIELDS_H
 #define MCX_KEYS_MESSAGES_FIELDS_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 typedef enum {
     MCX_NO_FIELD, /* ends a list of fields */

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_MESSAGES_ITEMS_H
 #define MCX_KEYS_MESSAGES_ITEMS_H
 
-#include "keys/findings.h"
+#include "keys/base/findings.h"
 #include "keys/messages/fields.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include "keys/messages/mcdata.h"
 
 #include "keys/messages/content.h"
-#include "keys/messages/story.h"
+#include "keys/messages/summary.h"
 
 #define F(name) MCX_F_DATA_##name
 
@@ -41,7 +41,7 @@ static bool read_application(mcx_items *items, mcx_bytes *value, mcx_field field
 }
 
 /* TS 24.282 15.1 */
-static const mcx_layout layouts[] = {
+static const mcx_message_layout layouts[] = {
     { 1, { F(TIME), F(CONVERSATION), F(MESSAGE_ID) } },
     { 2, { F(TIME), F(CONVERSATION), F(MESSAGE_ID) } },
     { 3, { F(PAYLOAD_COUNT) } },
@@ -207,7 +207,7 @@ bool mcx_mcdata_is_valid(mcx_bytes octets)
     return valid;
 }
 
-void mcx_mcdata_tell(const mcx_items *items, GString *story)
+void mcx_mcdata_summarise(const mcx_items *items, GString *summary)
 {
     static const mcx_phrase phrases[] = {
         { F(SENDER), " from ", "" },     { F(RECIPIENT), " to ", "" },
@@ -220,9 +220,9 @@ void mcx_mcdata_tell(const mcx_items *items, GString *story)
     const mcx_item *type = mcx_find_item(items, F(TYPE));
 
     if (mcx_find_item(items, F(SIGNATURE)))
-        g_string_append(story, "Signed ");
+        g_string_append(summary, "Signed ");
     else if (mcx_find_item(items, F(CIPHERTEXT)))
-        g_string_append(story, "Protected ");
-    g_string_append(story, !type ? "Payload" : type->meaning ? type->meaning : "Unknown message");
-    mcx_tell(story, items, phrases);
+        g_string_append(summary, "Protected ");
+    g_string_append(summary, !type ? "Payload" : type->meaning ? type->meaning : "Unknown message");
+    mcx_summarise(summary, items, phrases);
 }

@@ -16,6 +16,6 @@ void mcx_mcdata_parse_plaintext(const mcx_sealed *sealed, mcx_bytes plaintext, m
 /* Whether it is a known message without any fault. */
 bool mcx_mcdata_is_valid(mcx_bytes octets);
 
-void mcx_mcdata_tell(const mcx_items *items, GString *story);
+void mcx_mcdata_summarise(const mcx_items *items, GString *summary);
 
 #endif

@@ -2,13 +2,14 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/messages/monp.h"
 
+#include "keys/base/text.h"
 #include "keys/messages/mcdata.h"
-#include "keys/messages/story.h"
+#include "keys/messages/summary.h"
 
 #define F(name) MCX_F_MONP_##name
 
 /* TS 24.379 15.1 */
-static const mcx_layout layouts[] = {
+static const mcx_message_layout layouts[] = {
     { 1, { F(GROUP) } },
     { 2,
       { F(CALL_ID), F(CALL_TYPE), F(REFRESH), F(START_TIME), F(CHANGE_TIME), F(GROUP), F(SDP), F(ORIGINATOR),
@@ -106,7 +107,7 @@ bool mcx_monp_is_valid(mcx_bytes octets)
     return valid;
 }
 
-void mcx_monp_tell(const mcx_items *items, GString *story)
+void mcx_monp_summarise(const mcx_items *items, GString *summary)
 {
     static const mcx_phrase phrases[] = {
         { F(GROUP), " for ", "" },     { F(SENDER), " from ", "" },  { F(ORIGINATOR), ", started by ", "" },
@@ -117,7 +118,22 @@ void mcx_monp_tell(const mcx_items *items, GString *story)
     const mcx_item *type = video ? video : mcx_find_item(items, F(TYPE));
 
     if (video)
-        g_string_append(story, "MCVideo ");
-    g_string_append(story, type && type->meaning ? type->meaning : "Unknown message");
-    mcx_tell(story, items, phrases);
+        g_string_append(summary, "MCVideo ");
+    g_string_append(summary, type && type->meaning ? type->meaning : "Unknown message");
+    mcx_summarise(summary, items, phrases);
+}
+
+/* Any program may be given the port as its source port, so a message with a fault needs more evidence. */
+bool mcx_monp_claims(mcx_bytes payload, uint16_t src_port, uint16_t dst_port)
+{
+    if (payload.len == 0 || (src_port != MCX_MONP_PORT && dst_port != MCX_MONP_PORT))
+        return false;
+
+    uint8_t type = payload.data[0];
+    bool is_known = mcx_name_of(mcx_fields[MCX_F_MONP_TYPE].names, type) != NULL;
+
+    if (is_known && (src_port == dst_port || mcx_monp_is_valid(payload)))
+        return true;
+    /* It names a user or a group, and is not the text of SIP itself. */
+    return type < ' ' && type != '\r' && mcx_find(payload, mcx_bytes_of_text("sip:"), NULL);
 }

@@ -6,6 +6,7 @@
 #include "keys/messages/elements.h"
 
 enum {
+    MCX_MONP_PORT = 8809,
     MCX_MONP_PRIVATE_CALL_ACCEPT = 10,
     MCX_MONP_MCDATA_CARRIER = 21,
     MCX_MONP_MCVIDEO_CARRIER = 22,
@@ -20,6 +21,9 @@ uint8_t mcx_monp_parse(mcx_bytes octets, bool is_cut, mcx_items *items);
 /* Whether it is a known message without any fault. */
 bool mcx_monp_is_valid(mcx_bytes octets);
 
-void mcx_monp_tell(const mcx_items *items, GString *story);
+void mcx_monp_summarise(const mcx_items *items, GString *summary);
+
+/* Whether a UDP payload is to be taken as MONP. */
+bool mcx_monp_claims(mcx_bytes payload, uint16_t src_port, uint16_t dst_port);
 
 #endif

@@ -4,7 +4,7 @@
 #define MCX_KEYS_MESSAGES_SECURED_H
 
 #include "keys/messages/items.h"
-#include "keys/payload.h"
+#include "keys/mikey/payload.h"
 
 typedef enum {
     MCX_SEALED_MESSAGE,  /* the whole message is a protected payload */

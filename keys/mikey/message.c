@@ -2,8 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/mikey/message.h"
 
+#include "keys/base/text.h"
 #include "keys/sakke/eccsi.h"
-#include "keys/text.h"
 
 enum {
     ROLE_INITIATOR = 1,

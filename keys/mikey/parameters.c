@@ -2,8 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/mikey/parameters.h"
 
-#include "keys/payload.h"
-#include "keys/purpose.h"
+#include "keys/base/purpose.h"
+#include "keys/mikey/payload.h"
 
 enum {
     SHORTEST_PROTECTED_PAYLOAD = 51

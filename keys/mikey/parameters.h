@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_MIKEY_PARAMETERS_H
 #define MCX_KEYS_MIKEY_PARAMETERS_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 enum {
     MCX_STATUS_NOT_REVOKED = 1,

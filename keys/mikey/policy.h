@@ -3,8 +3,8 @@
 #ifndef MCX_KEYS_MIKEY_POLICY_H
 #define MCX_KEYS_MIKEY_POLICY_H
 
+#include "keys/base/purpose.h"
 #include "keys/mikey/message.h"
-#include "keys/purpose.h"
 
 typedef enum {
     MCX_SP_CIPHER = 0,

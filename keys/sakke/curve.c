@@ -17,8 +17,8 @@ void mcx_curve_init(mcx_curve *curve, const mcx_curve_parameters *parameters)
 
 static bool is_on_curve(const mcx_curve *curve, const mcx_point *point)
 {
-    const mcx_field *f = &curve->field;
-    mcx_element left, right;
+    const mcx_prime_field *f = &curve->field;
+    mcx_residue left, right;
 
     mcx_field_square(f, &left, &point->y);
     mcx_field_square(f, &right, &point->x);
@@ -31,7 +31,7 @@ static bool is_on_curve(const mcx_curve *curve, const mcx_point *point)
 
 bool mcx_point_read(const mcx_curve *curve, mcx_point *point, mcx_bytes octets)
 {
-    const mcx_field *f = &curve->field;
+    const mcx_prime_field *f = &curve->field;
     uint8_t format;
     mcx_bytes x;
 
@@ -40,19 +40,19 @@ bool mcx_point_read(const mcx_curve *curve, mcx_point *point, mcx_bytes octets)
            is_on_curve(curve, point);
 }
 
-void mcx_point_write(const mcx_field *f, uint8_t *out, const mcx_point *point)
+void mcx_point_write(const mcx_prime_field *f, uint8_t *out, const mcx_point *point)
 {
     out[0] = UNCOMPRESSED;
     mcx_field_write(f, out + 1, &point->x);
     mcx_field_write(f, out + 1 + f->octets, &point->y);
 }
 
-bool mcx_point_equal(const mcx_field *f, const mcx_point *a, const mcx_point *b)
+bool mcx_point_equal(const mcx_prime_field *f, const mcx_point *a, const mcx_point *b)
 {
     return mcx_field_equal(f, &a->x, &b->x) && mcx_field_equal(f, &a->y, &b->y);
 }
 
-mcx_point mcx_point_negated(const mcx_field *f, const mcx_point *point)
+mcx_point mcx_point_negated(const mcx_prime_field *f, const mcx_point *point)
 {
     mcx_point negated = *point;
 
@@ -60,14 +60,14 @@ mcx_point mcx_point_negated(const mcx_field *f, const mcx_point *point)
     return negated;
 }
 
-mcx_jacobian mcx_jacobian_of(const mcx_field *f, const mcx_point *point)
+mcx_jacobian mcx_jacobian_of(const mcx_prime_field *f, const mcx_point *point)
 {
     return (mcx_jacobian){ point->x, point->y, f->one };
 }
 
-bool mcx_point_of(const mcx_field *f, mcx_point *out, const mcx_jacobian *point)
+bool mcx_point_of(const mcx_prime_field *f, mcx_point *out, const mcx_jacobian *point)
 {
-    mcx_element z_inverse;
+    mcx_residue z_inverse;
 
     if (mcx_field_is_zero(f, &point->z))
         return false;
@@ -76,10 +76,10 @@ bool mcx_point_of(const mcx_field *f, mcx_point *out, const mcx_jacobian *point)
     return true;
 }
 
-void mcx_point_scale(const mcx_field *f, mcx_point *out, const mcx_jacobian *point,
-                     const mcx_element *z_inverse)
+void mcx_point_scale(const mcx_prime_field *f, mcx_point *out, const mcx_jacobian *point,
+                     const mcx_residue *z_inverse)
 {
-    mcx_element scale;
+    mcx_residue scale;
 
     mcx_field_square(f, &scale, z_inverse);
     mcx_field_mul(f, &out->x, &point->x, &scale);
@@ -89,10 +89,11 @@ void mcx_point_scale(const mcx_field *f, mcx_point *out, const mcx_jacobian *poi
 
 /* The end of both operations, given the old point (x, y) scaled to the new z, and the sum of the two
  * x-coordinates in that scale. y comes as the product -y = y_left * y_right, which saves a reduction. */
-static void finish_step(const mcx_field *f, mcx_jacobian *sum, const mcx_step *step, const mcx_element *x,
-                        const mcx_element *both_x, const mcx_element *y_left, const mcx_element *y_right)
+static void finish_step(const mcx_prime_field *f, mcx_jacobian *sum, const mcx_curve_step *step,
+                        const mcx_residue *x, const mcx_residue *both_x, const mcx_residue *y_left,
+                        const mcx_residue *y_right)
 {
-    mcx_element run;
+    mcx_residue run;
 
     mcx_field_square(f, &sum->x, &step->rise);
     mcx_field_sub(f, &sum->x, &sum->x, both_x);
@@ -101,10 +102,10 @@ static void finish_step(const mcx_field *f, mcx_jacobian *sum, const mcx_step *s
     mcx_field_mul(f, &sum->z, &sum->z, &step->z_factor);
 }
 
-void mcx_point_double(const mcx_field *f, mcx_jacobian *sum, mcx_step *step)
+void mcx_point_double(const mcx_prime_field *f, mcx_jacobian *sum, mcx_curve_step *step)
 {
-    mcx_element zz, plus, minus, two_yy, four_yy, x, both_x;
-    mcx_step unused;
+    mcx_residue zz, plus, minus, two_yy, four_yy, x, both_x;
+    mcx_curve_step unused;
 
     if (!step)
         step = &unused;
@@ -127,17 +128,17 @@ void mcx_point_double(const mcx_field *f, mcx_jacobian *sum, mcx_step *step)
     finish_step(f, sum, step, &x, &both_x, &two_yy, &four_yy);
 }
 
-void mcx_point_add(const mcx_field *f, mcx_jacobian *sum, const mcx_point *term, mcx_step *step)
+void mcx_point_add(const mcx_prime_field *f, mcx_jacobian *sum, const mcx_point *term, mcx_curve_step *step)
 {
-    mcx_element hh, hhh, x, both_x, minus_y;
+    mcx_residue hh, hhh, x, both_x, minus_y;
     mcx_point scaled;
-    mcx_step unused;
+    mcx_curve_step unused;
 
     if (!step)
         step = &unused;
     if (mcx_field_is_zero(f, &sum->z)) {
         *sum = mcx_jacobian_of(f, term);
-        *step = (mcx_step){ f->one, f->one };
+        *step = (mcx_curve_step){ f->one, f->one };
         return;
     }
     /* Scaling by z, not by its inverse, gives term the denominators of sum. */

@@ -7,17 +7,17 @@
 
 /* Never the point at infinity. */
 typedef struct {
-    mcx_element x, y;
+    mcx_residue x, y;
 } mcx_point;
 
 /* The point (x / z^2, y / z^3). With z = 0 it is the point at infinity. */
 typedef struct {
-    mcx_element x, y, z;
+    mcx_residue x, y, z;
 } mcx_jacobian;
 
 typedef struct {
-    mcx_field field;
-    mcx_element b;
+    mcx_prime_field field;
+    mcx_residue b;
     mcx_point generator;
     mpz_t order; /* of the generator */
 } mcx_curve;
@@ -31,8 +31,8 @@ typedef struct {
  * new z, and that z is the old one times z_factor. It has no meaning if a point was at infinity, or if a
  * point was added to itself. */
 typedef struct {
-    mcx_element rise, z_factor;
-} mcx_step;
+    mcx_residue rise, z_factor;
+} mcx_curve_step;
 
 /* A curve lasts as long as the process. */
 void mcx_curve_init(mcx_curve *curve, const mcx_curve_parameters *parameters);
@@ -41,23 +41,23 @@ void mcx_curve_init(mcx_curve *curve, const mcx_curve_parameters *parameters);
 bool mcx_point_read(const mcx_curve *curve, mcx_point *point, mcx_bytes octets);
 
 /* out has room for 1 + 2 * f->octets. */
-void mcx_point_write(const mcx_field *f, uint8_t *out, const mcx_point *point);
+void mcx_point_write(const mcx_prime_field *f, uint8_t *out, const mcx_point *point);
 
-bool mcx_point_equal(const mcx_field *f, const mcx_point *a, const mcx_point *b);
+bool mcx_point_equal(const mcx_prime_field *f, const mcx_point *a, const mcx_point *b);
 
-mcx_point mcx_point_negated(const mcx_field *f, const mcx_point *point);
+mcx_point mcx_point_negated(const mcx_prime_field *f, const mcx_point *point);
 
-mcx_jacobian mcx_jacobian_of(const mcx_field *f, const mcx_point *point);
+mcx_jacobian mcx_jacobian_of(const mcx_prime_field *f, const mcx_point *point);
 
 /* False for the point at infinity. */
-bool mcx_point_of(const mcx_field *f, mcx_point *out, const mcx_jacobian *point);
+bool mcx_point_of(const mcx_prime_field *f, mcx_point *out, const mcx_jacobian *point);
 
 /* The same for a caller that has 1 / z. */
-void mcx_point_scale(const mcx_field *f, mcx_point *out, const mcx_jacobian *point,
-                     const mcx_element *z_inverse);
+void mcx_point_scale(const mcx_prime_field *f, mcx_point *out, const mcx_jacobian *point,
+                     const mcx_residue *z_inverse);
 
 /* Both work in place and are right for all points. step may be NULL. */
-void mcx_point_double(const mcx_field *f, mcx_jacobian *sum, mcx_step *step);
-void mcx_point_add(const mcx_field *f, mcx_jacobian *sum, const mcx_point *term, mcx_step *step);
+void mcx_point_double(const mcx_prime_field *f, mcx_jacobian *sum, mcx_curve_step *step);
+void mcx_point_add(const mcx_prime_field *f, mcx_jacobian *sum, const mcx_point *term, mcx_curve_step *step);
 
 #endif

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/eccsi.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 #include "keys/sakke/multiply.h"
 
 enum {
@@ -68,7 +68,7 @@ static void digits_of_product(int8_t digits[MCX_MAX_DIGITS], const mcx_bytes *fa
 }
 
 /* Step 6 of RFC 6507 5.2.2: Jx = r modulo p, and it is not 0. */
-static bool x_matches(const mcx_field *f, const mcx_jacobian *j, mcx_bytes r)
+static bool x_matches(const mcx_prime_field *f, const mcx_jacobian *j, mcx_bytes r)
 {
     uint8_t x_octets[NUMBER_LEN];
     mpz_t x, expected, prime;

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SAKKE_ECCSI_H
 #define MCX_KEYS_SAKKE_ECCSI_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 enum {
     MCX_ECCSI_POINT_LEN = 65,

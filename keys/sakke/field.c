@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/field.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 
 G_STATIC_ASSERT(GMP_NAIL_BITS == 0);
 
@@ -11,7 +11,7 @@ enum {
     DOT_EXCESS = 2
 };
 
-static const mcx_element zero;
+static const mcx_residue zero;
 
 void mcx_integer_init(mpz_t number, mcx_bytes octets)
 {
@@ -30,12 +30,12 @@ void mcx_integer_wipe(mpz_t number)
 }
 
 /* These two move between limbs and integers as they are, with no factor R. */
-static mpz_srcptr as_integer(const mcx_field *f, mpz_t view, const mcx_element *a)
+static mpz_srcptr as_integer(const mcx_prime_field *f, mpz_t view, const mcx_residue *a)
 {
     return mpz_roinit_n(view, a->limbs, f->size);
 }
 
-static void set_limbs(mcx_element *out, const mpz_t number)
+static void set_limbs(mcx_residue *out, const mpz_t number)
 {
     *out = zero;
     memcpy(out->limbs, mpz_limbs_read(number), mpz_size(number) * sizeof(mp_limb_t));
@@ -51,9 +51,9 @@ static mp_limb_t invert_limb(mp_limb_t odd)
     return inverse;
 }
 
-void mcx_field_init(mcx_field *f, const char *prime_hex)
+void mcx_field_init(mcx_prime_field *f, const char *prime_hex)
 {
-    mcx_element *const powers_of_r[] = { &f->one, &f->r_squared, &f->r_cubed };
+    mcx_residue *const powers_of_r[] = { &f->one, &f->r_squared, &f->r_cubed };
     mpz_t prime, power;
 
     mpz_init_set_str(prime, prime_hex, 16);
@@ -74,7 +74,7 @@ void mcx_field_init(mcx_field *f, const char *prime_hex)
 }
 
 /* Brings a value of a few times p, whose top limb is carry, below p. */
-static void settle(const mcx_field *f, mcx_element *a, mp_limb_t carry)
+static void settle(const mcx_prime_field *f, mcx_residue *a, mp_limb_t carry)
 {
     while (carry != 0 || mpn_cmp(a->limbs, f->prime.limbs, f->size) >= 0)
         carry -= mpn_sub_n(a->limbs, a->limbs, f->prime.limbs, f->size);
@@ -82,28 +82,28 @@ static void settle(const mcx_field *f, mcx_element *a, mp_limb_t carry)
 
 /* Montgomery's reduction: divides a number of twice the size, with carry on top, by R. Each round clears
  * one low limb, which then keeps that round's carry, so that all the carries are added in one go. */
-static void reduce(const mcx_field *f, mcx_element *out, mp_limb_t *wide, mp_limb_t carry)
+static void reduce(const mcx_prime_field *f, mcx_residue *out, mp_limb_t *wide, mp_limb_t carry)
 {
     for (mp_size_t i = 0; i < f->size; i++)
         wide[i] = mpn_addmul_1(wide + i, f->prime.limbs, f->size, wide[i] * f->minus_inverse);
     settle(f, out, carry + mpn_add_n(out->limbs, wide + f->size, wide, f->size));
 }
 
-static void from_integer(const mcx_field *f, mcx_element *out, const mpz_t number)
+static void from_integer(const mcx_prime_field *f, mcx_residue *out, const mpz_t number)
 {
     set_limbs(out, number);
     mcx_field_mul(f, out, out, &f->r_squared);
 }
 
-static mcx_element without_r(const mcx_field *f, const mcx_element *a)
+static mcx_residue without_r(const mcx_prime_field *f, const mcx_residue *a)
 {
-    mcx_element plain = { { 1 } };
+    mcx_residue plain = { { 1 } };
 
     mcx_field_mul(f, &plain, &plain, a);
     return plain;
 }
 
-bool mcx_field_read(const mcx_field *f, mcx_element *out, mcx_bytes octets)
+bool mcx_field_read(const mcx_prime_field *f, mcx_residue *out, mcx_bytes octets)
 {
     mpz_t number, prime;
 
@@ -117,18 +117,18 @@ bool mcx_field_read(const mcx_field *f, mcx_element *out, mcx_bytes octets)
     return in_range;
 }
 
-void mcx_field_write(const mcx_field *f, uint8_t *out, const mcx_element *a)
+void mcx_field_write(const mcx_prime_field *f, uint8_t *out, const mcx_residue *a)
 {
-    mcx_element plain = without_r(f, a);
+    mcx_residue plain = without_r(f, a);
 
     for (mp_size_t i = 0; i < f->size; i++)
         mcx_put_uint(out + i * sizeof(mp_limb_t), sizeof(mp_limb_t), plain.limbs[f->size - 1 - i]);
     mcx_wipe(&plain, sizeof plain);
 }
 
-mcx_element mcx_field_constant(const mcx_field *f, const char *hex)
+mcx_residue mcx_field_constant(const mcx_prime_field *f, const char *hex)
 {
-    mcx_element constant;
+    mcx_residue constant;
     mpz_t number;
 
     mpz_init_set_str(number, hex, 16);
@@ -137,17 +137,17 @@ mcx_element mcx_field_constant(const mcx_field *f, const char *hex)
     return constant;
 }
 
-bool mcx_field_is_zero(const mcx_field *f, const mcx_element *a)
+bool mcx_field_is_zero(const mcx_prime_field *f, const mcx_residue *a)
 {
     return mpn_zero_p(a->limbs, f->size);
 }
 
-bool mcx_field_equal(const mcx_field *f, const mcx_element *a, const mcx_element *b)
+bool mcx_field_equal(const mcx_prime_field *f, const mcx_residue *a, const mcx_residue *b)
 {
     return mpn_cmp(a->limbs, b->limbs, f->size) == 0;
 }
 
-bool mcx_field_is_square(const mcx_field *f, const mcx_element *a)
+bool mcx_field_is_square(const mcx_prime_field *f, const mcx_residue *a)
 {
     mpz_t value, prime;
 
@@ -155,23 +155,23 @@ bool mcx_field_is_square(const mcx_field *f, const mcx_element *a)
     return mpz_jacobi(as_integer(f, value, a), as_integer(f, prime, &f->prime)) == 1;
 }
 
-void mcx_field_add(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_element *b)
+void mcx_field_add(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a, const mcx_residue *b)
 {
     settle(f, out, mpn_add_n(out->limbs, a->limbs, b->limbs, f->size));
 }
 
-void mcx_field_sub(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_element *b)
+void mcx_field_sub(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a, const mcx_residue *b)
 {
     if (mpn_sub_n(out->limbs, a->limbs, b->limbs, f->size))
         mpn_add_n(out->limbs, out->limbs, f->prime.limbs, f->size);
 }
 
-void mcx_field_negate(const mcx_field *f, mcx_element *out, const mcx_element *a)
+void mcx_field_negate(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a)
 {
     mcx_field_sub(f, out, &zero, a);
 }
 
-void mcx_field_mul(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_element *b)
+void mcx_field_mul(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a, const mcx_residue *b)
 {
     mp_limb_t wide[2 * MCX_FIELD_MAX_LIMBS];
 
@@ -179,7 +179,7 @@ void mcx_field_mul(const mcx_field *f, mcx_element *out, const mcx_element *a, c
     reduce(f, out, wide, 0);
 }
 
-void mcx_field_square(const mcx_field *f, mcx_element *out, const mcx_element *a)
+void mcx_field_square(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a)
 {
     mp_limb_t wide[2 * MCX_FIELD_MAX_LIMBS];
 
@@ -187,8 +187,8 @@ void mcx_field_square(const mcx_field *f, mcx_element *out, const mcx_element *a
     reduce(f, out, wide, 0);
 }
 
-void mcx_field_sum_of_products(const mcx_field *f, mcx_element *out, const mcx_element *a,
-                               const mcx_element *b, const mcx_element *c, const mcx_element *d)
+void mcx_field_sum_of_products(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a,
+                               const mcx_residue *b, const mcx_residue *c, const mcx_residue *d)
 {
     mp_limb_t first[2 * MCX_FIELD_MAX_LIMBS], second[2 * MCX_FIELD_MAX_LIMBS];
 
@@ -198,10 +198,10 @@ void mcx_field_sum_of_products(const mcx_field *f, mcx_element *out, const mcx_e
 }
 
 /* for_limb[i] is the value times base^(i + DOT_EXCESS) / R. */
-void mcx_factor_init(const mcx_field *f, mcx_factor *factor, const mcx_element *value)
+void mcx_factor_init(const mcx_prime_field *f, mcx_factor *factor, const mcx_residue *value)
 {
-    const mcx_element excess = { .limbs[DOT_EXCESS] = 1 };
-    mcx_element base = { .limbs[1] = 1 };
+    const mcx_residue excess = { .limbs[DOT_EXCESS] = 1 };
+    mcx_residue base = { .limbs[1] = 1 };
 
     mcx_field_mul(f, &base, &base, &f->r_squared);
     mcx_field_mul(f, &factor->for_limb[0], value, &excess);
@@ -210,7 +210,7 @@ void mcx_factor_init(const mcx_field *f, mcx_factor *factor, const mcx_element *
 }
 
 /* Adds row * multiplier to a sum that is two limbs longer than the row. */
-static void add_row(const mcx_field *f, mp_limb_t *sum, const mcx_element *row, mp_limb_t multiplier)
+static void add_row(const mcx_prime_field *f, mp_limb_t *sum, const mcx_residue *row, mp_limb_t multiplier)
 {
     mp_limb_t carry = mpn_addmul_1(sum, row->limbs, f->size, multiplier);
 
@@ -218,7 +218,7 @@ static void add_row(const mcx_field *f, mp_limb_t *sum, const mcx_element *row, 
     sum[f->size + 1] += sum[f->size] < carry;
 }
 
-void mcx_field_dot(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_factor *b,
+void mcx_field_dot(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a, const mcx_factor *b,
                    size_t count)
 {
     mp_limb_t sum[DOT_EXCESS + MCX_FIELD_MAX_LIMBS + 1] = { 0 };
@@ -233,9 +233,9 @@ void mcx_field_dot(const mcx_field *f, mcx_element *out, const mcx_element *a, c
     settle(f, out, sum[DOT_EXCESS + f->size]);
 }
 
-void mcx_field_power(const mcx_field *f, mcx_element *out, const mcx_element *a, const mpz_t exponent)
+void mcx_field_power(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a, const mpz_t exponent)
 {
-    mcx_element plain = without_r(f, a);
+    mcx_residue plain = without_r(f, a);
     mpz_t power, base, prime;
 
     mpz_init(power);
@@ -244,7 +244,7 @@ void mcx_field_power(const mcx_field *f, mcx_element *out, const mcx_element *a,
     mcx_integer_wipe(power);
 }
 
-void mcx_field_invert(const mcx_field *f, mcx_element *out, const mcx_element *a)
+void mcx_field_invert(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a)
 {
     mpz_t inverse, value, prime;
 
@@ -256,17 +256,17 @@ void mcx_field_invert(const mcx_field *f, mcx_element *out, const mcx_element *a
     mcx_integer_wipe(inverse);
 }
 
-void mcx_field_invert_all(const mcx_field *f, mcx_element *values, size_t count)
+void mcx_field_invert_all(const mcx_prime_field *f, mcx_residue *values, size_t count)
 {
-    mcx_element *products = g_new(mcx_element, count);
-    mcx_element inverse;
+    mcx_residue *products = g_new(mcx_residue, count);
+    mcx_residue inverse;
 
     products[0] = values[0];
     for (size_t i = 1; i < count; i++)
         mcx_field_mul(f, &products[i], &products[i - 1], &values[i]);
     mcx_field_invert(f, &inverse, &products[count - 1]);
     for (size_t i = count - 1; i > 0; i--) {
-        mcx_element value = values[i];
+        mcx_residue value = values[i];
 
         mcx_field_mul(f, &values[i], &inverse, &products[i - 1]);
         mcx_field_mul(f, &inverse, &inverse, &value);

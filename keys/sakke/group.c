@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/group.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 #include "keys/sakke/multiply.h"
 
 /* A scalar is cut into pieces, each with a table of its own, so that it takes few doublings. */
@@ -33,11 +33,11 @@ static const mcx_curve_parameters parameter_set_1 = {
 
 typedef struct {
     mcx_curve curve;
-    mcx_element root; /* of -12: the one that is itself a square */
+    mcx_residue root; /* of -12: the one that is itself a square */
 } group;
 
 /* As p = 4q - 1, the root of a square is its q-th power. */
-static void square_root(const mcx_curve *curve, mcx_element *out, const mcx_element *square)
+static void square_root(const mcx_curve *curve, mcx_residue *out, const mcx_residue *square)
 {
     mcx_field_power(&curve->field, out, square, curve->order);
 }
@@ -48,7 +48,7 @@ static const group *the_group(void)
     static gsize ready;
 
     if (g_once_init_enter(&ready)) {
-        const mcx_field *f = &instance.curve.field;
+        const mcx_prime_field *f = &instance.curve.field;
 
         mcx_curve_init(&instance.curve, &parameter_set_1);
         instance.root = mcx_field_constant(f, "C");
@@ -74,8 +74,8 @@ const mcx_curve *mcx_sakke_curve(void)
 bool mcx_group_contains(const mcx_point *point)
 {
     const group *g = the_group();
-    const mcx_field *f = &g->curve.field;
-    mcx_element s, test;
+    const mcx_prime_field *f = &g->curve.field;
+    mcx_residue s, test;
 
     if (!mcx_field_is_square(f, &point->x))
         return false;

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/miller.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 #include "keys/sakke/group.h"
 #include "keys/sakke/multiply.h"
 
@@ -19,9 +19,9 @@ typedef enum {
 /* y = slope * x - offset. Until these are known, the same room holds the step that gives them. */
 typedef union {
     struct {
-        mcx_element slope, offset;
+        mcx_residue slope, offset;
     };
-    mcx_step step;
+    mcx_curve_step step;
 } line;
 
 /* The working memory for one table. */
@@ -29,8 +29,8 @@ typedef struct {
     size_t count, additions;
     uint8_t operations[MAX_OPERATIONS];
     line lines[MAX_OPERATIONS];
-    mcx_element starts[MAX_OPERATIONS];     /* x of the point before each operation */
-    mcx_element scales[MAX_OPERATIONS / 3]; /* of each parabola */
+    mcx_residue starts[MAX_OPERATIONS];     /* x of the point before each operation */
+    mcx_residue scales[MAX_OPERATIONS / 3]; /* of each parabola */
 } route;
 
 /* The way from a point to q - 1 times that point. Signed digits take a third fewer additions than the bits
@@ -54,7 +54,7 @@ static void plan_operations(route *way, const mcx_curve *curve)
 
 /* Goes that way without dividing, and sets *z to the last denominator. A point of order q ends at its own
  * negative and meets no special case before; any other point ends elsewhere. */
-static bool record_steps(const mcx_field *f, route *way, const mcx_point *fixed, mcx_element *z)
+static bool record_steps(const mcx_prime_field *f, route *way, const mcx_point *fixed, mcx_residue *z)
 {
     mcx_point negated = mcx_point_negated(f, fixed), end;
     mcx_jacobian sum = mcx_jacobian_of(f, fixed);
@@ -75,9 +75,9 @@ static bool record_steps(const mcx_field *f, route *way, const mcx_point *fixed,
 }
 
 /* Each z is a multiple of the one before, so going backwards one inversion serves them all. */
-static void find_slopes(const mcx_field *f, route *way, const mcx_element *last_z)
+static void find_slopes(const mcx_prime_field *f, route *way, const mcx_residue *last_z)
 {
-    mcx_element z_inverse;
+    mcx_residue z_inverse;
 
     mcx_field_invert(f, &z_inverse, last_z);
     for (size_t i = way->count; i-- > 0;) {
@@ -90,11 +90,11 @@ static void find_slopes(const mcx_field *f, route *way, const mcx_element *last_
 
 /* With the slopes known, x follows from x' = slope^2 - x - (x of the other point). Each line goes through
  * (x, y) and the line before it through (x, -y), which gives the offset without y. */
-static void find_offsets(const mcx_field *f, route *way, const mcx_point *fixed)
+static void find_offsets(const mcx_prime_field *f, route *way, const mcx_point *fixed)
 {
     line first = { .offset = fixed->y };
     const line *before = &first;
-    mcx_element x = fixed->x, term;
+    mcx_residue x = fixed->x, term;
 
     for (size_t i = 0; i < way->count; i++) {
         line *l = &way->lines[i];
@@ -115,9 +115,9 @@ static void find_offsets(const mcx_field *f, route *way, const mcx_point *fixed)
 
 /* A parabola is divided by the sum of its two slopes. That is 0 only if a point is doubled and then taken
  * from the result, which signed digits never ask for. */
-static void find_scales(const mcx_field *f, route *way)
+static void find_scales(const mcx_prime_field *f, route *way)
 {
-    mcx_element *scale = way->scales;
+    mcx_residue *scale = way->scales;
 
     for (size_t i = 1; i < way->count; i++) {
         if (way->operations[i] != DOUBLE)
@@ -130,10 +130,10 @@ static void find_scales(const mcx_field *f, route *way)
  * they meet the curve at the same x-coordinate u, that is x + u, which is in F_p, times
  * b + ax - x^2 + i (m + n) y, where a = mn + u and b = md + nc + 3 - au (Eisentraeger, Lauter, Montgomery).
  */
-static void join_lines(const mcx_field *f, mcx_element out[MCX_MILLER_PARABOLA], const line two[2],
-                       const mcx_element *u, const mcx_element *scale)
+static void join_lines(const mcx_prime_field *f, mcx_residue out[MCX_MILLER_PARABOLA], const line two[2],
+                       const mcx_residue *u, const mcx_residue *scale)
 {
-    mcx_element *b = &out[0], *a = &out[1], *au = &out[2];
+    mcx_residue *b = &out[0], *a = &out[1], *au = &out[2];
 
     mcx_field_mul(f, a, &two[0].slope, &two[1].slope);
     mcx_field_add(f, a, a, u);
@@ -148,14 +148,14 @@ static void join_lines(const mcx_field *f, mcx_element out[MCX_MILLER_PARABOLA],
     mcx_field_negate(f, &out[2], scale);
 }
 
-static mcx_miller_table *tabulate(const mcx_field *f, const route *way)
+static mcx_miller_table *tabulate(const mcx_prime_field *f, const route *way)
 {
     size_t coefficient_count = MCX_MILLER_LINE * way->count - way->additions;
-    mcx_miller_table *table = g_malloc0(sizeof *table + coefficient_count * sizeof(mcx_element));
-    const mcx_element *scale = way->scales;
+    mcx_miller_table *table = g_malloc0(sizeof *table + coefficient_count * sizeof(mcx_residue));
+    const mcx_residue *scale = way->scales;
 
     for (size_t i = 0; i < way->count; i++) {
-        mcx_element *out = table->coefficients + table->coefficient_count;
+        mcx_residue *out = table->coefficients + table->coefficient_count;
         uint8_t size = MCX_MILLER_LINE;
 
         if (i + 1 < way->count && way->operations[i + 1] != DOUBLE) {
@@ -175,10 +175,10 @@ static mcx_miller_table *tabulate(const mcx_field *f, const route *way)
 mcx_miller_table *mcx_miller_table_new(const mcx_point *fixed)
 {
     const mcx_curve *curve = mcx_sakke_curve();
-    const mcx_field *f = &curve->field;
+    const mcx_prime_field *f = &curve->field;
     mcx_miller_table *table = NULL;
     route *way = g_new0(route, 1);
-    mcx_element last_z;
+    mcx_residue last_z;
 
     plan_operations(way, curve);
     if (record_steps(f, way, fixed, &last_z)) {
@@ -195,6 +195,6 @@ mcx_miller_table *mcx_miller_table_new(const mcx_point *fixed)
 void mcx_miller_table_free(mcx_miller_table *table)
 {
     if (table)
-        mcx_wipe(table->coefficients, table->coefficient_count * sizeof(mcx_element));
+        mcx_wipe(table->coefficients, table->coefficient_count * sizeof(mcx_residue));
     g_free(table);
 }

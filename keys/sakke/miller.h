@@ -17,7 +17,7 @@ typedef struct {
     size_t count;
     uint8_t sizes[MCX_FIELD_MAX_BITS];
     size_t coefficient_count;
-    mcx_element coefficients[]; /* of one function after another */
+    mcx_residue coefficients[]; /* of one function after another */
 } mcx_miller_table;
 
 /* NULL unless the point, which is on the curve, has order q. */

@@ -26,10 +26,10 @@ size_t mcx_signed_digits(int8_t digits[MCX_MAX_DIGITS], const mpz_t scalar, unsi
     return length;
 }
 
-void mcx_multiples_init(const mcx_field *f, mcx_multiples *multiples, const mcx_point *point)
+void mcx_multiples_init(const mcx_prime_field *f, mcx_multiples *multiples, const mcx_point *point)
 {
     mcx_jacobian sums[MCX_ODD_MULTIPLES] = { mcx_jacobian_of(f, point) };
-    mcx_element z_inverses[MCX_ODD_MULTIPLES] = { f->one };
+    mcx_residue z_inverses[MCX_ODD_MULTIPLES] = { f->one };
     mcx_jacobian doubled = sums[0];
     mcx_point twice;
 
@@ -45,7 +45,7 @@ void mcx_multiples_init(const mcx_field *f, mcx_multiples *multiples, const mcx_
         mcx_point_scale(f, &multiples->odd[i], &sums[i], &z_inverses[i]);
 }
 
-static void add_digit(const mcx_field *f, mcx_jacobian *sum, const mcx_multiples *multiples, int digit)
+static void add_digit(const mcx_prime_field *f, mcx_jacobian *sum, const mcx_multiples *multiples, int digit)
 {
     if (digit > 0) {
         mcx_point_add(f, sum, &multiples->odd[digit / 2], NULL);
@@ -56,7 +56,7 @@ static void add_digit(const mcx_field *f, mcx_jacobian *sum, const mcx_multiples
     }
 }
 
-mcx_jacobian mcx_sum_of_multiples(const mcx_field *f, const mcx_product *products, size_t count,
+mcx_jacobian mcx_sum_of_multiples(const mcx_prime_field *f, const mcx_product *products, size_t count,
                                   size_t length)
 {
     mcx_jacobian sum = { .x = f->one, .y = f->one };

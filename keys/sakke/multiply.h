@@ -28,10 +28,10 @@ typedef struct {
 size_t mcx_signed_digits(int8_t digits[MCX_MAX_DIGITS], const mpz_t scalar, unsigned width);
 
 /* The point has a large order. */
-void mcx_multiples_init(const mcx_field *f, mcx_multiples *multiples, const mcx_point *point);
+void mcx_multiples_init(const mcx_prime_field *f, mcx_multiples *multiples, const mcx_point *point);
 
 /* Adds up products, which share their doublings (Straus). Reads length digits of each. */
-mcx_jacobian mcx_sum_of_multiples(const mcx_field *f, const mcx_product *products, size_t count,
+mcx_jacobian mcx_sum_of_multiples(const mcx_prime_field *f, const mcx_product *products, size_t count,
                                   size_t length);
 
 #endif

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/pairing.h"
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 #include "keys/sakke/group.h"
 
 /* <P, P> (RFC 6509 appendix A) */
@@ -21,12 +21,12 @@ enum {
 /* re + i im in F_p^2, where a factor from F_p makes no difference. So every multiplier can be scaled to
  * the form t + i, which halves the cost of multiplying by it. */
 typedef struct {
-    mcx_element re, im;
+    mcx_residue re, im;
 } ratio;
 
-static void square(const mcx_field *f, ratio *v)
+static void square(const mcx_prime_field *f, ratio *v)
 {
-    mcx_element sum, difference;
+    mcx_residue sum, difference;
 
     mcx_field_add(f, &sum, &v->re, &v->im);
     mcx_field_sub(f, &difference, &v->re, &v->im);
@@ -36,9 +36,9 @@ static void square(const mcx_field *f, ratio *v)
 }
 
 /* By t + i. */
-static void multiply(const mcx_field *f, ratio *v, const mcx_element *t)
+static void multiply(const mcx_prime_field *f, ratio *v, const mcx_residue *t)
 {
-    mcx_element re_t, im_t;
+    mcx_residue re_t, im_t;
 
     mcx_field_mul(f, &re_t, &v->re, t);
     mcx_field_mul(f, &im_t, &v->im, t);
@@ -47,7 +47,7 @@ static void multiply(const mcx_field *f, ratio *v, const mcx_element *t)
     v->im = im_t;
 }
 
-static void divide(const mcx_field *f, mcx_element *out, const mcx_element *a, const mcx_element *b)
+static void divide(const mcx_prime_field *f, mcx_residue *out, const mcx_residue *a, const mcx_residue *b)
 {
     mcx_field_invert(f, out, b);
     mcx_field_mul(f, out, out, a);
@@ -55,13 +55,13 @@ static void divide(const mcx_field *f, mcx_element *out, const mcx_element *a, c
 
 /* Nothing here divides by 0. A point of order q has y != 0, no factor t + i is 0, and re = 0 would make
  * the result an element of order 2. */
-bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_element *value)
+bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_residue *value)
 {
-    const mcx_field *f = &mcx_sakke_curve()->field;
-    const mcx_element *coefficients = fixed->coefficients;
+    const mcx_prime_field *f = &mcx_sakke_curve()->field;
+    const mcx_residue *coefficients = fixed->coefficients;
     mcx_factor powers[MCX_MILLER_PARABOLA]; /* x^k / y */
     ratio v = { .re = f->one };
-    mcx_element t;
+    mcx_residue t;
 
     if (!mcx_group_contains(other))
         return false;
@@ -84,14 +84,14 @@ bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_elem
 }
 
 /* comb[column] + i is the product of g^(2^(COLUMNS * tooth)) over the teeth that are set in column. */
-static void build_comb(const mcx_field *f, mcx_element comb[COMB_SIZE])
+static void build_comb(const mcx_prime_field *f, mcx_residue comb[COMB_SIZE])
 {
     ratio *products = g_new(ratio, COMB_SIZE);
     ratio base = { f->one, mcx_field_constant(f, g_hex) };
 
     products[0] = (ratio){ .re = f->one };
     for (size_t top = 1; top < COMB_SIZE; top *= 2) {
-        mcx_element t;
+        mcx_residue t;
 
         for (int i = 0; top > 1 && i < COLUMNS; i++)
             square(f, &base);
@@ -109,9 +109,9 @@ static void build_comb(const mcx_field *f, mcx_element comb[COMB_SIZE])
     g_free(products);
 }
 
-static const mcx_element *the_comb(void)
+static const mcx_residue *the_comb(void)
 {
-    static mcx_element comb[COMB_SIZE];
+    static mcx_residue comb[COMB_SIZE];
     static gsize ready;
 
     if (g_once_init_enter(&ready)) {
@@ -121,18 +121,18 @@ static const mcx_element *the_comb(void)
     return comb;
 }
 
-bool mcx_pairing_is_g(const mcx_element *value)
+bool mcx_pairing_is_g(const mcx_residue *value)
 {
-    const mcx_field *f = &mcx_sakke_curve()->field;
-    const mcx_element g = mcx_field_constant(f, g_hex);
+    const mcx_prime_field *f = &mcx_sakke_curve()->field;
+    const mcx_residue g = mcx_field_constant(f, g_hex);
 
     return mcx_field_equal(f, value, &g);
 }
 
-bool mcx_pairing_is_power_of_g(const mcx_element *value, const mpz_t exponent)
+bool mcx_pairing_is_power_of_g(const mcx_residue *value, const mpz_t exponent)
 {
-    const mcx_field *f = &mcx_sakke_curve()->field;
-    const mcx_element *comb = the_comb();
+    const mcx_prime_field *f = &mcx_sakke_curve()->field;
+    const mcx_residue *comb = the_comb();
     ratio v = { .re = f->one };
 
     for (size_t bit = COLUMNS; bit-- > 0;) {

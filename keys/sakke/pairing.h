@@ -6,10 +6,10 @@
 #include "keys/sakke/miller.h"
 
 /* <other, fixed>, which is <fixed, other> too. False unless other, which is on the curve, has order q. */
-bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_element *value);
+bool mcx_pairing(const mcx_miller_table *fixed, const mcx_point *other, mcx_residue *value);
 
 /* Whether value is g, or g^exponent for an exponent below q. */
-bool mcx_pairing_is_g(const mcx_element *value);
-bool mcx_pairing_is_power_of_g(const mcx_element *value, const mpz_t exponent);
+bool mcx_pairing_is_g(const mcx_residue *value);
+bool mcx_pairing_is_power_of_g(const mcx_residue *value, const mpz_t exponent);
 
 #endif

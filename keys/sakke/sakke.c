@@ -21,7 +21,7 @@ struct mcx_sakke_receiver {
 /* What the pairing makes of one message. */
 typedef struct {
     mcx_bytes hint;
-    mcx_element w;
+    mcx_residue w;
     uint8_t w_octets[ELEMENT_LEN];
 } opening;
 
@@ -82,7 +82,7 @@ void mcx_sakke_receiver_free(mcx_sakke_receiver *receiver)
     g_free(receiver);
 }
 
-static bool pair_with_rsk(mcx_sakke_receiver *receiver, const mcx_point *point, mcx_element *value)
+static bool pair_with_rsk(mcx_sakke_receiver *receiver, const mcx_point *point, mcx_residue *value)
 {
     if (!receiver->table && !receiver->unusable) {
         receiver->table = mcx_miller_table_new(&receiver->rsk);
@@ -96,7 +96,7 @@ static bool validate_rsk(mcx_sakke_receiver *receiver, mcx_bytes identifier, mcx
 {
     const mcx_curve *curve = mcx_sakke_curve();
     mcx_point z, identity;
-    mcx_element value;
+    mcx_residue value;
     mpz_t b;
 
     if (!mcx_point_read(curve, &z, kms_public_key))

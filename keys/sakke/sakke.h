@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SAKKE_SAKKE_H
 #define MCX_KEYS_SAKKE_SAKKE_H
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 
 enum {
     MCX_SAKKE_POINT_LEN = 257,     /* 04 || x || y */

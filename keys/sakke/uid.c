@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sakke/uid.h"
 
-#include "keys/text.h"
+#include "keys/base/text.h"
 
 uint64_t mcx_key_period_at(mcx_key_periods periods, uint64_t ntp_seconds)
 {

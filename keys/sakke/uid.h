@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SAKKE_UID_H
 #define MCX_KEYS_SAKKE_UID_H
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 
 enum {
     MCX_UID_LEN = MCX_SHA256_LEN

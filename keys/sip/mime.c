@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sip/mime.h"
 
-#include "keys/text.h"
+#include "keys/base/text.h"
 
 static mcx_bytes inside(mcx_bytes text, uint8_t opening, uint8_t closing)
 {

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SIP_MIME_H
 #define MCX_KEYS_SIP_MIME_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 enum {
     MCX_MIME_MAX_DEPTH = 8,

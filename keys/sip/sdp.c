@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/sip/sdp.h"
 
-#include "keys/text.h"
+#include "keys/base/text.h"
 
 #include <gio/gio.h>
 
@@ -186,19 +186,6 @@ void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys)
     p.section = &p.session;
     while (mcx_take_line(&text, &line))
         read_line(&p, mcx_trim(line));
-}
-
-bool mcx_sdp_is_plain_call(mcx_bytes text)
-{
-    mcx_bytes line;
-
-    while (mcx_take_line(&text, &line)) {
-        line = mcx_trim(line);
-        if (mcx_take_prefix(&line, "a=key-mgmt:") ||
-            (mcx_take_prefix(&line, "m=") && mcx_text_is(take_word(&line), "application")))
-            return false;
-    }
-    return true;
 }
 
 guint mcx_rtp_format_hash(gconstpointer format)

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SIP_SDP_H
 #define MCX_KEYS_SIP_SDP_H
 
-#include "keys/origin.h"
+#include "keys/base/origin.h"
 
 enum {
     MCX_SDP_MAX_MEDIA = 16,
@@ -23,6 +23,7 @@ typedef enum {
     MCX_SERVICE_MCPTT,
     MCX_SERVICE_MCVIDEO,
     MCX_SERVICE_MCDATA,
+    MCX_SERVICE_COUNT,
 } mcx_service;
 
 /* An a=rtpmap line with its a=fmtp. */
@@ -72,8 +73,5 @@ gboolean mcx_rtp_format_equal(gconstpointer a, gconstpointer b);
 
 /* Takes any text; lines that make no sense, and what is over the limits above, are passed over. */
 void mcx_sdp_parse(mcx_bytes text, mcx_sdp *sdp, mcx_sdp_keys *keys);
-
-/* Much quicker than parsing. If it is true, the SDP has neither a service nor a key. */
-bool mcx_sdp_is_plain_call(mcx_bytes text);
 
 #endif

@@ -50,14 +50,14 @@ uint32_t mcx_trailer_counter(const mcx_packet *packet, const mcx_trailer *traile
 
 static size_t clear_len(const mcx_cipher *cipher, const mcx_packet *packet, const mcx_trailer *trailer)
 {
-    if (MCX_LIKELY(!packet->is_rtcp))
+    if (!packet->is_rtcp)
         return packet->header_len;
     if (!(mcx_uint(trailer->counter) & MCX_SRTCP_E_FLAG))
         return trailer->body.len;
     return cipher->aad == MCX_AAD_WITH_NAME ? MIN(APP_HEADER_LEN, trailer->body.len) : MCX_RTCP_HEADER_LEN;
 }
 
-MCX_ASIDE static bool authenticate_index(const mcx_cipher *cipher, mcx_bytes index_word)
+static bool authenticate_index(const mcx_cipher *cipher, mcx_bytes index_word)
 {
     uint32_t word = (uint32_t)mcx_uint(index_word);
     uint8_t aad_end[MCX_COUNTER_LEN];
@@ -70,15 +70,15 @@ MCX_ASIDE static bool authenticate_index(const mcx_cipher *cipher, mcx_bytes ind
 static bool open_gcm(const mcx_cipher *cipher, mcx_bytes clear, mcx_bytes index_word, mcx_bytes secret,
                      mcx_bytes tag, uint8_t *out)
 {
-    return MCX_LIKELY(!gcry_cipher_authenticate(cipher->aes, clear.data, clear.len)) &&
-           (MCX_LIKELY(index_word.len == 0) || authenticate_index(cipher, index_word)) &&
-           MCX_LIKELY(!gcry_cipher_decrypt(cipher->aes, out, secret.len, secret.data, secret.len)) &&
+    return !gcry_cipher_authenticate(cipher->aes, clear.data, clear.len) &&
+           (index_word.len == 0 || authenticate_index(cipher, index_word)) &&
+           !gcry_cipher_decrypt(cipher->aes, out, secret.len, secret.data, secret.len) &&
            !gcry_cipher_checktag(cipher->aes, tag.data, tag.len);
 }
 
 /* RFC 3711 4.2: the ROC, or the E flag and index, follows the packet. */
-MCX_ASIDE static bool hmac_verifies(const mcx_cipher *cipher, const mcx_packet *packet,
-                                    const mcx_trailer *trailer, uint32_t counter)
+static bool hmac_verifies(const mcx_cipher *cipher, const mcx_packet *packet, const mcx_trailer *trailer,
+                          uint32_t counter)
 {
     uint8_t roc[MCX_COUNTER_LEN], mac[SHA1_LEN];
 
@@ -99,8 +99,8 @@ bool mcx_cipher_open(const mcx_cipher *cipher, const mcx_packet *packet, const m
 
     if (!mcx_take(&secret, clear_len(cipher, packet, trailer), &clear))
         return false;
-    if (MCX_LIKELY(cipher->suite == MCX_AES_GCM))
-        opened = MCX_LIKELY(!gcry_cipher_setiv(cipher->aes, iv, iv_len)) &&
+    if (cipher->suite == MCX_AES_GCM)
+        opened = !gcry_cipher_setiv(cipher->aes, iv, iv_len) &&
                  open_gcm(cipher, clear, packet->is_rtcp ? trailer->counter : MCX_NO_BYTES, secret,
                           trailer->tag, out + clear.len);
     else

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SRTP_DERIVE_H
 #define MCX_KEYS_SRTP_DERIVE_H
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 
 #define MCX_PRF_TEK UINT32_C(0x2ad01c64)
 #define MCX_PRF_SALT UINT32_C(0x39a2c14b)

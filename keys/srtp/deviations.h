@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SRTP_DEVIATIONS_H
 #define MCX_KEYS_SRTP_DEVIATIONS_H
 
-#include "keys/findings.h"
+#include "keys/base/findings.h"
 #include "keys/srtp/trailer.h"
 
 /* The steps of protection. A sender makes one choice in each, and choice 0 is the standard's. */
@@ -19,7 +19,7 @@ typedef enum {
     MCX_STEP_SRTCP_LABEL, /* 1 for octet 9 */
     MCX_STEP_AAD,         /* mcx_aad_form */
     MCX_STEP_COUNT,
-} mcx_step;
+} mcx_protection_step;
 
 typedef enum {
     MCX_MKI_STANDARD,
@@ -65,7 +65,7 @@ enum {
 };
 
 typedef struct {
-    mcx_step step;
+    mcx_protection_step step;
     uint8_t choice;
     unsigned only;
     mcx_finding finding;

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_SRTP_TRAILER_H
 #define MCX_KEYS_SRTP_TRAILER_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 enum {
     MCX_RTP_HEADER_LEN = 12,

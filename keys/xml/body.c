@@ -2,8 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/xml/body.h"
 
-#include "keys/keyfile/encoding.h"
-#include "keys/text.h"
+#include "keys/base/crypto.h"
+#include "keys/base/text.h"
 #include "keys/xml/sealed.h"
 #include "keys/xml/signature.h"
 #include "keys/xml/token.h"
@@ -28,6 +28,13 @@ typedef struct {
     const char *group;
     bool in_token, is_gmk, is_mkfc;
 } scope;
+
+/* Text may hold an access token. */
+static void free_wiped(char *text)
+{
+    mcx_wipe(text, mcx_bytes_of_text(text).len);
+    g_free(text);
+}
 
 static void free_gktp(void *owned)
 {
@@ -281,15 +288,8 @@ static void collect(collector *found, xmlNode *element, scope parent)
     collect_text(found, text, mcx_xml_content_source(element), own);
     for (xmlNode *child = xmlFirstElementChild(element); child; child = xmlNextElementSibling(child))
         collect(found, child, own);
-    mcx_free_wiped(text);
+    free_wiped(text);
     g_free(group);
-}
-
-static bool is_utf8(mcx_bytes text)
-{
-    while (text.len > 0 && text.data[text.len - 1] == '\0')
-        text.len--;
-    return text.len == 0 || g_utf8_validate_len((const char *)text.data, text.len, NULL);
 }
 
 /* The scope in which the plaintext of sealed stood. */
@@ -308,22 +308,22 @@ static mcx_xml_body *read_body(mcx_bytes text, bool placed, scope around, mcx_xm
         return NULL;
     }
 
-    GBytes *converted = is_utf8(text) ? NULL : mcx_to_utf8(text);
-    xmlNode *root = mcx_xml_read(converted ? mcx_bytes_of(converted) : text, 1, fault);
-    collector found = { NULL, placed && !converted ? text : MCX_NO_BYTES };
+    xmlNode *root = mcx_xml_read(text, 1, fault);
+    collector found = { NULL, placed ? text : MCX_NO_BYTES };
+
     if (root) {
         found.body = new_body(mcx_xml_is(root, WRAPPER) ? around.holder : mcx_xml_name(root));
         collect(&found, root, around);
     }
     mcx_xml_free(root);
-    g_bytes_unref(converted);
+
     return found.body;
 }
 
-mcx_xml_body *mcx_xml_body_parse(mcx_bytes text, char **cause)
+mcx_xml_body *mcx_xml_body_parse(mcx_bytes text, bool placed, char **cause)
 {
     mcx_xml_fault fault;
-    mcx_xml_body *body = read_body(text, true, (scope){ .holder = NULL }, &fault);
+    mcx_xml_body *body = read_body(text, placed, (scope){ .holder = NULL }, &fault);
 
     if (!body && cause)
         *cause = g_strdup_printf("%s (line %u)", fault.cause, fault.line);
@@ -336,7 +336,7 @@ static mcx_xml_body *read_content(const char *content, scope around)
     mcx_xml_fault fault;
     mcx_xml_body *body = read_body(mcx_bytes_of_text(wrapped), false, around, &fault);
 
-    mcx_free_wiped(wrapped);
+    free_wiped(wrapped);
     return body;
 }
 
@@ -349,8 +349,7 @@ mcx_xml_body *mcx_xml_body_parse_opened(const mcx_xml_sealed *sealed, mcx_bytes 
     if (body)
         return body;
 
-    GBytes *utf8 = mcx_to_utf8(plaintext);
-    mcx_bytes trimmed = mcx_trim(mcx_bytes_of(utf8));
+    mcx_bytes trimmed = mcx_trim(plaintext);
     char *text = g_strndup(trimmed.len > 0 ? (const char *)trimmed.data : "", trimmed.len);
     if (!sealed->is_uri)
         body = read_content(text, around);
@@ -360,7 +359,7 @@ mcx_xml_body *mcx_xml_body_parse_opened(const mcx_xml_sealed *sealed, mcx_bytes 
 
         collect_text(&found, strchr(text, '<') ? NULL : text, MCX_NO_BYTES, around);
     }
-    mcx_free_wiped(text);
-    g_bytes_unref(utf8);
+    free_wiped(text);
+
     return body;
 }

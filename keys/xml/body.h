@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_XML_BODY_H
 #define MCX_KEYS_XML_BODY_H
 
-#include "keys/crypto.h"
+#include "keys/base/crypto.h"
 
 /* An EncryptedData element (9.3.4.2), or an encrypted URI in an attribute (9.3.4.3). */
 typedef struct {
@@ -62,11 +62,12 @@ typedef struct {
     GPtrArray *values; /* every sip:, sips: and tel: URI, and session-type; never an access token */
 } mcx_xml_body;
 
-/* NULL if the untrusted text is not XML or is over a limit; then *cause (g_free) says which. cause may be
- * NULL. */
-mcx_xml_body *mcx_xml_body_parse(mcx_bytes text, char **cause);
+/* NULL if the untrusted UTF-8 is not XML or is over a limit; then *cause (g_free) says which. cause may be
+ * NULL. placed: the text is as it was sent, so offsets into it are of use. */
+mcx_xml_body *mcx_xml_body_parse(mcx_bytes text, bool placed, char **cause);
 
-/* The same for what sealed decrypted to: markup, bare text, a URI or a whole document. Never NULL. */
+/* The same for what sealed decrypted to, in UTF-8: markup, bare text, a URI or a whole document. Never NULL.
+ */
 mcx_xml_body *mcx_xml_body_parse_opened(const mcx_xml_sealed *sealed, mcx_bytes plaintext);
 
 void mcx_xml_body_free(mcx_xml_body *body);

@@ -2,8 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/xml/document.h"
 
-#include "keys/crypto.h"
-#include "keys/text.h"
+#include "keys/base/crypto.h"
+#include "keys/base/text.h"
 #include "keys/xml/tags.h"
 
 #include <libxml/parser.h>

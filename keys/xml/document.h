@@ -7,7 +7,7 @@
 #ifndef MCX_KEYS_XML_DOCUMENT_H
 #define MCX_KEYS_XML_DOCUMENT_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 #include <libxml/tree.h>
 

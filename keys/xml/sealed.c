@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/xml/sealed.h"
 
-#include "keys/text.h"
+#include "keys/base/text.h"
 
 enum {
     IV_LEN = 12, /* XML Encryption 1.1, 5.2.4 */

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/xml/signature.h"
 
-#include "keys/text.h"
+#include "keys/base/text.h"
 #include "keys/xml/sealed.h"
 
 #include <gcrypt.h>

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/xml/tags.h"
 
-#include "keys/text.h"
+#include "keys/base/text.h"
 
 void mcx_xml_skip(mcx_xml_scanner *scanner, size_t len)
 {

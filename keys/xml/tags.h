@@ -4,7 +4,7 @@
 #ifndef MCX_KEYS_XML_TAGS_H
 #define MCX_KEYS_XML_TAGS_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 typedef struct {
     mcx_bytes rest;

@@ -2,8 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/xml/token.h"
 
-#include "keys/keyfile/encoding.h"
-#include "keys/text.h"
+#include "keys/base/text.h"
 #include "keys/xml/body.h"
 #include "keys/xml/tags.h"
 
@@ -96,12 +95,11 @@ char *mcx_xml_opened_text(const mcx_xml_sealed *sealed, mcx_bytes plaintext, boo
     if (!show_secrets && mcx_xml_names_token(mcx_bytes_of_text(sealed->element)))
         return g_strdup(HIDDEN);
 
-    GBytes *utf8 = mcx_to_utf8(plaintext);
-    GString *text = g_string_sized_new(g_bytes_get_size(utf8));
+    GString *text = g_string_sized_new(plaintext.len);
     if (show_secrets)
-        append(text, mcx_bytes_of(utf8));
+        append(text, plaintext);
     else
-        append_without_tokens(text, mcx_bytes_of(utf8));
+        append_without_tokens(text, plaintext);
 
     /* To XML these are all white space, and a field has one line. */
     for (size_t i = 0; i < text->len; i++)
@@ -110,6 +108,6 @@ char *mcx_xml_opened_text(const mcx_xml_sealed *sealed, mcx_bytes plaintext, boo
     char *shown = mcx_printable(mcx_trim((mcx_bytes){ (const uint8_t *)text->str, text->len }));
     mcx_wipe(text->str, text->len);
     g_string_free(text, TRUE);
-    g_bytes_unref(utf8);
+
     return shown;
 }

@@ -3,7 +3,7 @@
 #ifndef MCX_KEYS_XML_TOKEN_H
 #define MCX_KEYS_XML_TOKEN_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 /* Whether an element of this name holds an access token: mcptt-access-token and its like. */
 bool mcx_xml_names_token(mcx_bytes name);

@@ -3,7 +3,7 @@
 #ifndef MCX_PLUGIN_AUDIO_AMRWB_H
 #define MCX_PLUGIN_AUDIO_AMRWB_H
 
-#include "keys/bytes.h"
+#include "keys/base/bytes.h"
 
 enum {
     MCX_AMRWB_RATE = 16000,

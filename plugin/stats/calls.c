@@ -9,50 +9,52 @@ enum {
     MAX_PARTIES = 8, /* named in a row */
 };
 
-static mcx_row *row_of(mcx_tally *tally, const void *subject, const mcx_call_tap *shown)
+static mcx_row *row_of(mcx_rows *table, const void *subject, const mcx_locator *shown)
 {
-    mcx_row *row = subject ? mcx_tally_row(tally, subject) : NULL;
+    mcx_row *row = subject ? mcx_row_of(table, subject) : NULL;
 
-    if (row && row->count == 0)
+    if (row && row->count == 0) {
         row->first = *shown;
+        row->first.call_id = NULL; /* it goes with the packet */
+    }
     return row;
 }
 
-static mcx_row *row_for_call(mcx_tally *tally, const void *tapped)
+static mcx_row *row_for_call(mcx_rows *table, const void *tapped)
 {
-    return row_of(tally, mcx_calls_place_of(tapped).call, tapped);
+    return row_of(table, mcx_tracker_locate(mcx_current_session()->tracker, tapped).call, tapped);
 }
 
-static mcx_row *row_for_burst(mcx_tally *tally, const void *tapped)
+static mcx_row *row_for_burst(mcx_rows *table, const void *tapped)
 {
-    return row_of(tally, mcx_calls_place_of(tapped).burst, tapped);
+    return row_of(table, mcx_tracker_locate(mcx_current_session()->tracker, tapped).burst, tapped);
 }
 
 /* The subjects that were counted may be gone, so their packets are looked up again. */
-static void complete(mcx_tally *tally, const GPtrArray *counted, bool is_filtered, bool of_bursts)
+static void complete(mcx_rows *table, const GPtrArray *counted, bool is_filtered, bool of_bursts)
 {
-    const GPtrArray *calls = mcx_tracker_calls(mcx_calls_tracker());
+    const GPtrArray *calls = mcx_tracker_calls(mcx_current_session()->tracker);
 
     for (guint i = 0; is_filtered && i < counted->len; i++)
-        (of_bursts ? row_for_burst : row_for_call)(tally, &((const mcx_row *)counted->pdata[i])->first);
+        (of_bursts ? row_for_burst : row_for_call)(table, &((const mcx_row *)counted->pdata[i])->first);
     for (guint i = 0; !is_filtered && i < calls->len; i++) {
         const mcx_call *call = calls->pdata[i];
 
         if (!of_bursts)
-            mcx_tally_row(tally, call);
+            mcx_row_of(table, call);
         for (guint burst = 0; of_bursts && burst < call->bursts->len; burst++)
-            mcx_tally_row(tally, call->bursts->pdata[burst]);
+            mcx_row_of(table, call->bursts->pdata[burst]);
     }
 }
 
-static void complete_calls(mcx_tally *tally, const GPtrArray *counted, bool is_filtered)
+static void complete_calls(mcx_rows *table, const GPtrArray *counted, bool is_filtered)
 {
-    complete(tally, counted, is_filtered, false);
+    complete(table, counted, is_filtered, false);
 }
 
-static void complete_bursts(mcx_tally *tally, const GPtrArray *counted, bool is_filtered)
+static void complete_bursts(mcx_rows *table, const GPtrArray *counted, bool is_filtered)
 {
-    complete(tally, counted, is_filtered, true);
+    complete(table, counted, is_filtered, true);
 }
 
 static char *address_text(const mcx_endpoint *endpoint)
@@ -76,7 +78,7 @@ static char *parties_text(const mcx_call *call)
     for (guint i = 0; i < call->parties->len; i++) {
         const mcx_party *party = &g_array_index(call->parties, mcx_party, i);
 
-        if (party->is_server || count++ >= MAX_PARTIES)
+        if (party->role == MCX_SERVER || count++ >= MAX_PARTIES)
             continue;
 
         char *name = party->user ? g_strdup(party->user) : address_text(&party->address);
@@ -89,12 +91,12 @@ static char *parties_text(const mcx_call *call)
     return g_string_free(text, count == 0);
 }
 
-static void describe_call(const mcx_row *row, mcx_cells *cells)
+static void describe_call(const mcx_row *row, mcx_row_text *cells)
 {
     const mcx_call *call = row->subject;
     mcx_access_times access = mcx_access_times_of(call->bursts);
 
-    *cells = (mcx_cells){ {
+    *cells = (mcx_row_text){ {
         g_strdup_printf("%u", call->number),
         g_strdup(mcx_service_name(call->service)),
         g_strconcat(mcx_call_kind_name(call->kind), call->off_network ? ", off-network" : "", NULL),
@@ -115,7 +117,7 @@ static void describe_call(const mcx_row *row, mcx_cells *cells)
 const mcx_statistic mcx_calls_statistic = {
     .command = "mcx,calls",
     .title = "MCX Calls",
-    .tap = MCX_TAP_CALL,
+    .items = MCX_TAP_LOCATOR,
     .columns = { { "Call", MCX_INTEGER },
                  { "Service", MCX_TEXT },
                  { "Kind", MCX_TEXT },
@@ -148,13 +150,13 @@ static char *remarks_on(const mcx_burst *burst)
     return g_string_free(text, text->len == 0);
 }
 
-static void describe_burst(const mcx_row *row, mcx_cells *cells)
+static void describe_burst(const mcx_row *row, mcx_row_text *cells)
 {
     const mcx_burst *burst = row->subject;
     int64_t talk_us =
         burst->packets > 0 ? burst->last_media.time_us - burst->first_media.time_us : MCX_NO_TIME;
 
-    *cells = (mcx_cells){ {
+    *cells = (mcx_row_text){ {
         g_strdup_printf("%u", burst->call->number),
         g_strdup_printf("%u", burst->number),
         g_strdup(burst->talker),
@@ -171,22 +173,22 @@ static void describe_burst(const mcx_row *row, mcx_cells *cells)
     } };
 }
 
-static char *summarize_access(const mcx_tally *tally)
+static char *summarize_access(const mcx_rows *table)
 {
-    GPtrArray *bursts = g_ptr_array_sized_new(tally->rows->len);
+    GPtrArray *bursts = g_ptr_array_sized_new(table->rows->len);
     bool authenticated = true;
 
-    for (guint i = 0; i < tally->rows->len; i++) {
-        const mcx_burst *burst = ((const mcx_row *)tally->rows->pdata[i])->subject;
+    for (guint i = 0; i < table->rows->len; i++) {
+        const mcx_burst *burst = ((const mcx_row *)table->rows->pdata[i])->subject;
 
         authenticated &= burst->authenticated || burst->queued || burst->access_us == MCX_NO_TIME;
         g_ptr_array_add(bursts, (gpointer)burst);
     }
 
     mcx_access_times access = mcx_access_times_of(bursts);
-    mcx_cells times = { { mcx_duration_cell(access.median_us, MILLISECOND),
-                          mcx_duration_cell(access.p95_us, MILLISECOND),
-                          mcx_duration_cell(access.max_us, MILLISECOND) } };
+    mcx_row_text times = { { mcx_duration_cell(access.median_us, MILLISECOND),
+                             mcx_duration_cell(access.p95_us, MILLISECOND),
+                             mcx_duration_cell(access.max_us, MILLISECOND) } };
     char *summary = NULL;
 
     if (access.count > 0)
@@ -194,7 +196,7 @@ static char *summarize_access(const mcx_tally *tally)
             "Access time of %u burst%s%s: median %s ms, 95th percentile %s ms, maximum %s ms", access.count,
             access.count == 1 ? "" : "s", authenticated ? "" : " (unauthenticated)", times.cells[0],
             times.cells[1], times.cells[2]);
-    mcx_cells_clear(&times);
+    mcx_row_text_clear(&times);
     g_ptr_array_unref(bursts);
     return summary;
 }
@@ -202,7 +204,7 @@ static char *summarize_access(const mcx_tally *tally)
 const mcx_statistic mcx_floor_statistic = {
     .command = "mcx,floor",
     .title = "MCX Talk Bursts",
-    .tap = MCX_TAP_CALL,
+    .items = MCX_TAP_LOCATOR,
     .columns = { { "Call", MCX_INTEGER },
                  { "Burst", MCX_INTEGER },
                  { "Talker", MCX_TEXT },

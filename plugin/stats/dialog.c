@@ -11,7 +11,7 @@ typedef struct {
     stat_tap_table_ui ui; /* first, as Wireshark hands it back */
     const mcx_statistic *statistic;
     stat_tap_table_item columns[MCX_MAX_COLUMNS];
-    mcx_tally tally;
+    mcx_rows table;
     GHashTable *lines; /* mcx_row to its line of the table */
     /* Old lines and all text. Dialogs of one statistic share the table, and each points into its last
      * drawing. */
@@ -47,34 +47,39 @@ static stat_tap_table_item_type *line_of(dialog *box, const mcx_row *row)
 
     stat_tap_table *table = stat_tap_find_table(&box->ui, box->ui.title);
     stat_tap_table_item_type items[MCX_MAX_COLUMNS];
-    mcx_cells cells = mcx_cells_of(box->statistic, row);
+    mcx_row_text cells = mcx_row_text_of(box->statistic, row);
     unsigned number = table->num_elements;
 
     for (size_t i = 0; i < box->ui.nfields; i++)
         items[i] = item_of(box, box->columns[i].type, cells.cells[i]);
-    mcx_cells_clear(&cells);
+    mcx_row_text_clear(&cells);
     stat_tap_init_table_row(table, number, table->num_fields, items);
     line = stat_tap_get_field_data(table, number, 0);
     g_hash_table_insert(box->lines, (gpointer)row, line);
     return line;
 }
 
-static tap_packet_status count(void *data, packet_info *pinfo, epan_dissect_t *edt, const void *tapped,
-                               tap_flags_t flags)
+static void count_in(dialog *box, mcx_row *row)
 {
-    dialog *box = (dialog *)((stat_data_t *)data)->stat_tap_data;
-    mcx_row *row = box->statistic->row_for(&box->tally, tapped);
-
-    (void)pinfo, (void)edt, (void)flags;
-    if (!row)
-        return TAP_PACKET_DONT_REDRAW;
-    row->count++;
-
     stat_tap_table_item_type *line = line_of(box, row);
 
+    row->count++;
     for (size_t i = 0; i < box->ui.nfields; i++)
         if (box->statistic->columns[i].type == MCX_COUNT)
             line[i].value.uint_value = row->count;
+}
+
+static tap_packet_status count(void *data, packet_info *pinfo _U_, epan_dissect_t *edt _U_,
+                               const void *tapped, tap_flags_t flags _U_)
+{
+    dialog *box = (dialog *)((stat_data_t *)data)->stat_tap_data;
+
+    MCX_EACH_POINTER (const void, item, ((const mcx_tapped *)tapped)->of[box->statistic->items]) {
+        mcx_row *row = box->statistic->row_for(&box->table, item);
+
+        if (row)
+            count_in(box, row);
+    }
     return TAP_PACKET_REDRAW;
 }
 
@@ -88,19 +93,19 @@ static void reset(stat_tap_table *table)
     if (box->ui.refcount <= 1)
         g_ptr_array_set_size(box->memory, 0);
     g_hash_table_remove_all(box->lines);
-    mcx_tally_clear(&box->tally);
-    mcx_tally_init(&box->tally);
-    if (!mcx_calls_tracker())
+    mcx_rows_clear(&box->table);
+    mcx_rows_init(&box->table);
+    if (!mcx_open_capture)
         return;
-    mcx_calls_settle();
+    mcx_session_settled_tracker(mcx_current_session());
 
     /* What a statistic lists even when a filter passes no packet. */
     GPtrArray *nothing = g_ptr_array_new();
 
-    box->statistic->complete(&box->tally, nothing, true);
+    box->statistic->complete(&box->table, nothing, true);
     g_ptr_array_unref(nothing);
-    for (guint i = 0; i < box->tally.rows->len; i++)
-        line_of(box, box->tally.rows->pdata[i]);
+    for (guint i = 0; i < box->table.rows->len; i++)
+        line_of(box, box->table.rows->pdata[i]);
 }
 
 static void start(stat_tap_table_ui *ui)
@@ -131,7 +136,7 @@ void mcx_register_dialog(const mcx_statistic *statistic)
     box->ui = (stat_tap_table_ui){
         .group = WS_TELEPHONY_MENU,
         .title = statistic->title,
-        .tap_name = statistic->tap,
+        .tap_name = MCX_TAP,
         .cli_string = statistic->command,
         .stat_tap_init_cb = start,
         .packet_func = count,

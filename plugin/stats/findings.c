@@ -2,11 +2,11 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/stats/table.h"
 
-#include "plugin/taps.h"
+#include "plugin/ws/tap.h"
 
-static mcx_row *row_of(mcx_tally *tally, mcx_finding finding, const mcx_origin *origin, const char *text)
+static mcx_row *row_of(mcx_rows *table, mcx_finding finding, const mcx_origin *origin, const char *text)
 {
-    mcx_row *row = mcx_tally_row(tally, &mcx_findings[finding]);
+    mcx_row *row = mcx_row_of(table, &mcx_findings[finding]);
 
     if (!row->note) {
         row->first.origin = *origin;
@@ -15,16 +15,14 @@ static mcx_row *row_of(mcx_tally *tally, mcx_finding finding, const mcx_origin *
     return row;
 }
 
-static mcx_row *row_for(mcx_tally *tally, const void *tapped)
+static mcx_row *row_for(mcx_rows *table, const void *tapped)
 {
     const mcx_finding_tap *raised = tapped;
 
-    return row_of(tally, raised->finding, &raised->origin, raised->text);
-}
+    mcx_row *row = row_of(table, raised->finding, &raised->origin, raised->text);
 
-static bool is_from_tracker(const mcx_finding_info *info)
-{
-    return g_str_has_prefix(info->id, "floor.") || info == &mcx_findings[MCX_SRTP_MIXED_PROTECTION];
+    row->is_tracked = raised->tracked != NULL;
+    return row;
 }
 
 static int by_severity(gconstpointer a, gconstpointer b)
@@ -37,29 +35,29 @@ static int by_severity(gconstpointer a, gconstpointer b)
 }
 
 /* The settled tracker knows more than one pass could raise, but only a raised finding can be filtered. */
-static void complete(mcx_tally *tally, const GPtrArray *counted, bool is_filtered)
+static void complete(mcx_rows *table, const GPtrArray *counted, bool is_filtered)
 {
-    const GPtrArray *settled = mcx_tracker_findings(mcx_calls_tracker());
+    const GPtrArray *settled = mcx_tracker_findings(mcx_current_session()->tracker);
 
     for (guint i = 0; i < counted->len; i++) {
         const mcx_row *row = counted->pdata[i];
 
-        if (is_filtered || !is_from_tracker(row->subject))
-            mcx_tally_copy(tally, row);
+        if (is_filtered || !row->is_tracked)
+            mcx_copy_row(table, row);
     }
     for (guint i = 0; !is_filtered && i < settled->len; i++) {
         const mcx_call_finding *found = settled->pdata[i];
 
-        row_of(tally, found->finding, &found->origin, found->text)->count++;
+        row_of(table, found->finding, &found->event->origin, found->text)->count++;
     }
-    g_ptr_array_sort(tally->rows, by_severity);
+    g_ptr_array_sort(table->rows, by_severity);
 }
 
-static void describe(const mcx_row *row, mcx_cells *cells)
+static void describe(const mcx_row *row, mcx_row_text *cells)
 {
     const mcx_finding_info *info = row->subject;
 
-    *cells = (mcx_cells){ {
+    *cells = (mcx_row_text){ {
         g_strdup(mcx_severity_name(info->severity)),
         g_strdup(info->id),
         NULL,
@@ -72,7 +70,7 @@ static void describe(const mcx_row *row, mcx_cells *cells)
 const mcx_statistic mcx_findings_statistic = {
     .command = "mcx,findings",
     .title = "MCX Findings",
-    .tap = MCX_TAP_FINDING,
+    .items = MCX_TAP_FINDING,
     .columns = { { "Severity", MCX_TEXT },
                  { "Finding", MCX_TEXT },
                  { "Count", MCX_COUNT },

@@ -2,27 +2,27 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/stats/table.h"
 
-#include "keys/text.h"
-#include "plugin/taps.h"
+#include "keys/base/text.h"
+#include "plugin/ws/preferences.h"
+#include "plugin/ws/tap.h"
 
-static mcx_row *row_for(mcx_tally *tally, const void *tapped)
+static mcx_row *row_for(mcx_rows *table, const void *tapped)
 {
-    const mcx_packet_tap *packet = tapped;
+    const mcx_judgement *packet = &((const mcx_packet_tap *)tapped)->judgement;
 
-    if (packet->state != MCX_PACKET_OPENED || !packet->key || packet->is_copy || packet->is_relayed)
-        return NULL;
-    return mcx_tally_row(tally, packet->key);
+    return packet->status == MCX_OPENED && !packet->copy && !packet->relayed ? mcx_row_of(table, packet->key)
+                                                                             : NULL;
 }
 
-static void complete(mcx_tally *tally, const GPtrArray *counted, bool is_filtered)
+static void complete(mcx_rows *table, const GPtrArray *counted, bool is_filtered)
 {
-    const GPtrArray *keys = mcx_store_keys(mcx_capture_store());
+    const GPtrArray *keys = mcx_store_keys(mcx_current_session()->store);
 
     (void)is_filtered;
     for (guint i = 0; i < keys->len; i++)
-        mcx_tally_row(tally, keys->pdata[i]);
+        mcx_row_of(table, keys->pdata[i]);
     for (guint i = 0; i < counted->len; i++)
-        mcx_tally_copy(tally, counted->pdata[i]);
+        mcx_copy_row(table, counted->pdata[i]);
 }
 
 static void append_time(GString *text, const char *word, uint64_t seconds)
@@ -70,11 +70,11 @@ static char *printable(const char *text)
     return text ? mcx_printable(mcx_bytes_of_text(text)) : NULL;
 }
 
-static void describe(const mcx_row *row, mcx_cells *cells)
+static void describe(const mcx_row *row, mcx_row_text *cells)
 {
     const mcx_key *key = row->subject;
 
-    *cells = (mcx_cells){ {
+    *cells = (mcx_row_text){ {
         g_strdup(key->is_master ? "MASTER" : mcx_purpose_name(key->kind)),
         id_of(key),
         printable(key->name),
@@ -91,7 +91,7 @@ static void describe(const mcx_row *row, mcx_cells *cells)
 const mcx_statistic mcx_keys_statistic = {
     .command = "mcx,keys",
     .title = "MCX Keys",
-    .tap = MCX_TAP_PACKET,
+    .items = MCX_TAP_PACKET,
     .columns = { { "Kind", MCX_TEXT },
                  { "ID", MCX_TEXT },
                  { "Name", MCX_TEXT },

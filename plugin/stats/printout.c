@@ -16,29 +16,31 @@ enum {
 typedef struct {
     const mcx_statistic *statistic;
     char *filter; /* or NULL */
-    mcx_tally tally;
+    mcx_rows table;
 } printout;
 
 static void reset(void *data)
 {
-    mcx_tally_clear(&((printout *)data)->tally);
-    mcx_tally_init(&((printout *)data)->tally);
+    mcx_rows_clear(&((printout *)data)->table);
+    mcx_rows_init(&((printout *)data)->table);
 }
 
-static tap_packet_status count(void *data, packet_info *pinfo, epan_dissect_t *edt, const void *tapped,
-                               tap_flags_t flags)
+static tap_packet_status count(void *data, packet_info *pinfo _U_, epan_dissect_t *edt _U_,
+                               const void *tapped, tap_flags_t flags _U_)
 {
     printout *out = data;
-    mcx_row *row = out->statistic->row_for(&out->tally, tapped);
 
-    (void)pinfo, (void)edt, (void)flags;
-    if (row)
-        row->count++;
+    MCX_EACH_POINTER (const void, item, ((const mcx_tapped *)tapped)->of[out->statistic->items]) {
+        mcx_row *row = out->statistic->row_for(&out->table, item);
+
+        if (row)
+            row->count++;
+    }
     return TAP_PACKET_REDRAW;
 }
 
 /* Columns of width 0 hold nothing in any row, and are left out. */
-static void print_line(const mcx_statistic *statistic, const mcx_cells *line, const glong *widths)
+static void print_line(const mcx_statistic *statistic, const mcx_row_text *line, const glong *widths)
 {
     GString *text = g_string_new(NULL);
 
@@ -59,11 +61,11 @@ static void print_line(const mcx_statistic *statistic, const mcx_cells *line, co
 
 static void print_rows(const mcx_statistic *statistic, const GPtrArray *rows)
 {
-    mcx_cells *lines = g_new(mcx_cells, rows->len), titles = { 0 };
+    mcx_row_text *lines = g_new(mcx_row_text, rows->len), titles = { 0 };
     glong widths[MCX_MAX_COLUMNS] = { 0 };
 
     for (guint row = 0; row < rows->len; row++)
-        lines[row] = mcx_cells_of(statistic, rows->pdata[row]);
+        lines[row] = mcx_row_text_of(statistic, rows->pdata[row]);
     for (size_t i = 0; i < mcx_column_count(statistic); i++) {
         titles.cells[i] = g_strdup(statistic->columns[i].title);
         for (guint row = 0; row < rows->len; row++)
@@ -73,10 +75,10 @@ static void print_rows(const mcx_statistic *statistic, const GPtrArray *rows)
         widths[i] = MIN(widths[i], MAX_WIDTH);
     }
     print_line(statistic, &titles, widths);
-    mcx_cells_clear(&titles);
+    mcx_row_text_clear(&titles);
     for (guint row = 0; row < rows->len; row++) {
         print_line(statistic, &lines[row], widths);
-        mcx_cells_clear(&lines[row]);
+        mcx_row_text_clear(&lines[row]);
     }
     g_free(lines);
 }
@@ -86,12 +88,12 @@ static void draw(void *data)
     const printout *out = data;
     const mcx_statistic *statistic = out->statistic;
     char *rule = g_strnfill(RULE_WIDTH, '=');
-    mcx_tally final;
+    mcx_rows final;
 
-    mcx_tally_init(&final);
-    if (mcx_calls_tracker()) {
-        mcx_calls_settle();
-        statistic->complete(&final, out->tally.rows, out->filter != NULL);
+    mcx_rows_init(&final);
+    if (mcx_open_capture) {
+        mcx_session_settled_tracker(mcx_current_session());
+        statistic->complete(&final, out->table.rows, out->filter != NULL);
     }
 
     char *summary = statistic->summarize ? statistic->summarize(&final) : NULL;
@@ -108,14 +110,14 @@ static void draw(void *data)
     puts(rule);
     g_free(summary);
     g_free(rule);
-    mcx_tally_clear(&final);
+    mcx_rows_clear(&final);
 }
 
 static void finish(void *data)
 {
     printout *out = data;
 
-    mcx_tally_clear(&out->tally);
+    mcx_rows_clear(&out->table);
     g_free(out->filter);
     g_free(out);
 }
@@ -134,9 +136,9 @@ static bool start(const char *argument, void *data)
     printout *out = g_new(printout, 1);
 
     *out = (printout){ statistic, *rest && rest[1] ? g_strdup(rest + 1) : NULL, { 0 } };
-    mcx_tally_init(&out->tally);
+    mcx_rows_init(&out->table);
 
-    GString *error = register_tap_listener(statistic->tap, out, out->filter, 0, reset, count, draw, finish);
+    GString *error = register_tap_listener(MCX_TAP, out, out->filter, 0, reset, count, draw, finish);
 
     if (error) {
         report_failure("%s: %s", statistic->command, error->str);

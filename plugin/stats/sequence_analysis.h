@@ -6,7 +6,7 @@
 #ifndef MCX_PLUGIN_STATS_SEQUENCE_ANALYSIS_H
 #define MCX_PLUGIN_STATS_SEQUENCE_ANALYSIS_H
 
-#include "plugin/compat.h"
+#include "plugin/ws/compat.h"
 
 #include <epan/tap.h>
 

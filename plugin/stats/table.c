@@ -23,33 +23,33 @@ static void free_row(gpointer row)
     g_free(row);
 }
 
-void mcx_tally_init(mcx_tally *tally)
+void mcx_rows_init(mcx_rows *table)
 {
-    *tally = (mcx_tally){ g_ptr_array_new_with_free_func(free_row), g_hash_table_new(NULL, NULL) };
+    *table = (mcx_rows){ g_ptr_array_new_with_free_func(free_row), g_hash_table_new(NULL, NULL) };
 }
 
-void mcx_tally_clear(mcx_tally *tally)
+void mcx_rows_clear(mcx_rows *table)
 {
-    g_clear_pointer(&tally->rows, g_ptr_array_unref);
-    g_clear_pointer(&tally->by_subject, g_hash_table_unref);
+    g_clear_pointer(&table->rows, g_ptr_array_unref);
+    g_clear_pointer(&table->by_subject, g_hash_table_unref);
 }
 
-mcx_row *mcx_tally_row(mcx_tally *tally, const void *subject)
+mcx_row *mcx_row_of(mcx_rows *table, const void *subject)
 {
-    mcx_row *row = g_hash_table_lookup(tally->by_subject, subject);
+    mcx_row *row = g_hash_table_lookup(table->by_subject, subject);
 
     if (!row) {
         row = g_new0(mcx_row, 1);
         row->subject = subject;
-        g_ptr_array_add(tally->rows, row);
-        g_hash_table_insert(tally->by_subject, (gpointer)subject, row);
+        g_ptr_array_add(table->rows, row);
+        g_hash_table_insert(table->by_subject, (gpointer)subject, row);
     }
     return row;
 }
 
-void mcx_tally_copy(mcx_tally *tally, const mcx_row *row)
+void mcx_copy_row(mcx_rows *table, const mcx_row *row)
 {
-    mcx_row *copy = mcx_tally_row(tally, row->subject);
+    mcx_row *copy = mcx_row_of(table, row->subject);
 
     g_free(copy->note);
     *copy = *row;
@@ -65,9 +65,9 @@ size_t mcx_column_count(const mcx_statistic *statistic)
     return count;
 }
 
-mcx_cells mcx_cells_of(const mcx_statistic *statistic, const mcx_row *row)
+mcx_row_text mcx_row_text_of(const mcx_statistic *statistic, const mcx_row *row)
 {
-    mcx_cells cells = { 0 };
+    mcx_row_text cells = { 0 };
 
     statistic->describe(row, &cells);
     for (size_t i = 0; i < MCX_MAX_COLUMNS; i++)
@@ -76,7 +76,7 @@ mcx_cells mcx_cells_of(const mcx_statistic *statistic, const mcx_row *row)
     return cells;
 }
 
-void mcx_cells_clear(mcx_cells *cells)
+void mcx_row_text_clear(mcx_row_text *cells)
 {
     for (size_t i = 0; i < MCX_MAX_COLUMNS; i++)
         g_clear_pointer(&cells->cells[i], g_free);

@@ -4,7 +4,8 @@
 #ifndef MCX_PLUGIN_STATS_TABLE_H
 #define MCX_PLUGIN_STATS_TABLE_H
 
-#include "plugin/calls.h"
+#include "keys/base/each.h"
+#include "plugin/ws/capture.h"
 
 enum {
     MCX_MAX_COLUMNS = 16
@@ -12,15 +13,16 @@ enum {
 
 typedef struct {
     const void *subject;
-    mcx_call_tap first; /* the first packet counted; only its origin, unless the tap is MCX_TAP_CALL */
+    mcx_locator first; /* the first packet counted; only its origin, unless the items are locators */
     unsigned count;
-    char *note; /* or NULL; freed with the row */
+    bool is_tracked; /* it counts findings of the tracker */
+    char *note;      /* or NULL; freed with the row */
 } mcx_row;
 
 typedef struct {
     GPtrArray *rows;
     GHashTable *by_subject;
-} mcx_tally;
+} mcx_rows;
 
 typedef enum {
     MCX_TEXT,
@@ -37,42 +39,43 @@ typedef struct {
 /* A row as text. Cells that stay NULL are empty. */
 typedef struct {
     char *cells[MCX_MAX_COLUMNS];
-} mcx_cells;
+} mcx_row_text;
 
 typedef struct {
-    const char *command, *title, *tap;
+    const char *command, *title;
+    mcx_tap_kind items;                  /* which of the tap's it counts */
     mcx_column columns[MCX_MAX_COLUMNS]; /* up to the first without a title */
 
     /* Returns the row that a tapped packet counts for, or NULL. */
-    mcx_row *(*row_for)(mcx_tally *tally, const void *tapped);
+    mcx_row *(*row_for)(mcx_rows *table, const void *tapped);
 
     /* Gives the rows that there should be, with the tracker settled: one-pass tshark counted before it was.
      * With no filter, that includes the rows for which no packet was counted. */
-    void (*complete)(mcx_tally *tally, const GPtrArray *counted, bool is_filtered);
+    void (*complete)(mcx_rows *table, const GPtrArray *counted, bool is_filtered);
 
-    void (*describe)(const mcx_row *row, mcx_cells *cells);
+    void (*describe)(const mcx_row *row, mcx_row_text *cells);
 
     /* A last line for tshark, to be freed. The function or its result may be NULL. */
-    char *(*summarize)(const mcx_tally *tally);
+    char *(*summarize)(const mcx_rows *table);
 } mcx_statistic;
 
 extern const mcx_statistic mcx_calls_statistic, mcx_floor_statistic, mcx_findings_statistic,
     mcx_keys_statistic;
 
-void mcx_tally_init(mcx_tally *tally);
-void mcx_tally_clear(mcx_tally *tally);
+void mcx_rows_init(mcx_rows *table);
+void mcx_rows_clear(mcx_rows *table);
 
 /* Finds the subject's row, or appends one. */
-mcx_row *mcx_tally_row(mcx_tally *tally, const void *subject);
+mcx_row *mcx_row_of(mcx_rows *table, const void *subject);
 
-/* As mcx_tally_row, with the count and the note of another row. */
-void mcx_tally_copy(mcx_tally *tally, const mcx_row *row);
+/* As mcx_row_of, with the count and the note of another row. */
+void mcx_copy_row(mcx_rows *table, const mcx_row *row);
 
 size_t mcx_column_count(const mcx_statistic *statistic);
 
-/* Free with mcx_cells_clear. */
-mcx_cells mcx_cells_of(const mcx_statistic *statistic, const mcx_row *row);
-void mcx_cells_clear(mcx_cells *cells);
+/* Free with mcx_row_text_clear. */
+mcx_row_text mcx_row_text_of(const mcx_statistic *statistic, const mcx_row *row);
+void mcx_row_text_clear(mcx_row_text *cells);
 
 /* Cells, to be freed. The first two give NULL for 0 and for MCX_NO_TIME. */
 char *mcx_frame_cell(uint32_t frame);

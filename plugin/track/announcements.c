@@ -2,40 +2,39 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/floor.h"
 
-/* Tells the leg of another's turn. */
-mcx_turn *mcx_announce(const mcx_step *s, const mcx_identity *who)
+/* Tells the leg of another's burst. */
+mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who)
 {
-    mcx_turn *turn = mcx_find_turn(s->model, s->leg->call, who, s->at.time_us);
+    mcx_burst_state *burst = mcx_find_burst(s->model, s->leg->call, who, s->at.time_us);
 
-    if (!turn || (turn->holder && turn->holder->leg == s->leg))
-        turn = mcx_turn_new(s->model, s->leg->call);
-    if (turn->is.grant.frame == 0 && !turn->holder) {
-        turn->is.grant = s->at;
-        turn->is.authenticated = s->message->is.authenticated;
-        turn->told_on = s->leg;
+    if (!burst || (burst->holder && burst->holder->leg == s->leg))
+        burst = mcx_burst_new(s->model, s->leg->call);
+    if (burst->is.grant.frame == 0 && !burst->holder) {
+        burst->is.grant = s->at;
+        burst->is.authenticated = s->message->is.authenticated;
+        burst->told_on = s->leg;
     }
-    mcx_identify_turn(s->model, turn, who);
+    mcx_identify_burst(s->model, burst, who);
     if (!s->shared)
-        mcx_end_heard_turns(s->leg, turn, s->at);
-    mcx_hear_turn(s->leg, turn);
+        mcx_end_heard_bursts(s->leg, burst, s->at);
+    mcx_hear_burst(s->leg, burst);
     if (who->has_ssrc && !s->leg->off_network)
         mcx_route_ssrc(s->model, s->from, who->ssrc, s->at);
     s->leg->epoch++;
-    return turn;
+    return burst;
 }
 
 /* Whether the number shows a message from before the last one. Notes the numbers that were skipped. */
-static bool is_out_of_date(const mcx_step *s)
+static bool is_out_of_date(const mcx_floor_input *s)
 {
-    int number = s->message->entry->sequence;
+    int number = s->message->said.sequence;
     uint16_t ahead = (uint16_t)(number - s->leg->sequence);
 
     if (number < 0 || s->leg->off_network)
         return false;
     if (s->leg->sequence >= 0 && ahead > 1 && ahead <= INT16_MAX && !s->leg->doubtful) {
-        mcx_call_finding gap = mcx_finding_on_message(MCX_FLOOR_SEQUENCE_GAP, s->message);
-
-        mcx_accuse(s->model, &gap, "The sequence number goes from %d to %d", s->leg->sequence, number);
+        mcx_add_finding(s->model, MCX_FLOOR_SEQUENCE_GAP, &s->message->is,
+                        "The sequence number goes from %d to %d", s->leg->sequence, number);
     }
 
     bool old = s->leg->newest_sequence >= 0 && (uint16_t)(s->leg->newest_sequence - number) <= INT16_MAX;
@@ -45,41 +44,41 @@ static bool is_out_of_date(const mcx_step *s)
 }
 
 /* An Idle or Taken that was sent before the grant may arrive just after it. */
-static bool crossed_grant(const mcx_step *s, bool out_of_date)
+static bool crossed_grant(const mcx_floor_input *s, bool out_of_date)
 {
     const mcx_floor *floor = &s->to->floor;
 
     return floor->state == MCX_HOLDING && s->at.time_us - floor->since.time_us <= MCX_IN_FLIGHT_US &&
-           (out_of_date || floor->turn->is.packets == 0);
+           (out_of_date || floor->burst->is.packets == 0);
 }
 
 /* Idle or Taken has come, and still no grant. It was lost only if the participant behaved as one that had it,
  * and the server's packets do not show that none is missing. */
-static void settle_doubt(const mcx_step *s)
+static void settle_doubt(const mcx_floor_input *s)
 {
-    mcx_turn *turn = s->to->floor.turn;
-    const mcx_exchange *first = s->from->first_sent;
+    mcx_burst_state *burst = s->to->floor.burst;
+    const mcx_control_event *first = s->from->first_sent;
 
-    if (!turn || turn->verdict != MCX_DOUBTFUL || !mcx_is_proof(s->message) ||
-        s->at.time_us - turn->is.first_media.time_us <= MCX_IN_FLIGHT_US)
+    if (!burst || burst->permission != MCX_DOUBTFUL || !mcx_is_proof(s->message) ||
+        s->at.time_us - burst->is.first_media.time_us <= MCX_IN_FLIGHT_US)
         return;
-    if (!mcx_is_over(turn) || (first && first->is.origin.time_us <= turn->cause_us &&
-                               mcx_counts_packets(s->model->witness, &s->from->host, &s->to->host)))
-        mcx_convict(s->model, turn);
+    if (!mcx_is_over(burst) || (first && first->is.origin.time_us <= burst->cause_us &&
+                                mcx_counts_packets(s->model->facts, &s->from->host, &s->to->host)))
+        mcx_report_ungranted(s->model, burst);
 }
 
-static bool is_about(const mcx_side *side, const mcx_identity *who)
+static bool is_about(const mcx_side *side, const mcx_talker_id *who)
 {
-    const mcx_turn *turn = side->floor.turn;
+    const mcx_burst_state *burst = side->floor.burst;
 
-    if (who->user && who->user == side->user)
+    if (who->user && who->user == side->is.user)
         return true;
-    if (who->has_ssrc && turn && turn->holder == side && turn->is.has_ssrc && turn->is.ssrc == who->ssrc)
+    if (who->has_ssrc && burst && burst->holder == side && burst->is.has_ssrc && burst->is.ssrc == who->ssrc)
         return !who->user || !side->named;
     return false;
 }
 
-static void another_has_floor(const mcx_step *s)
+static void another_has_floor(const mcx_floor_input *s)
 {
     mcx_floor *floor = &s->to->floor;
     bool was_holding = floor->state == MCX_HOLDING && floor->proven;
@@ -100,44 +99,44 @@ static void another_has_floor(const mcx_step *s)
     }
 }
 
-static void announce_all(const mcx_step *s)
+static void announce_all(const mcx_floor_input *s)
 {
-    const mcx_control_entry *entry = s->message->entry;
-    mcx_identity who = mcx_identity_in(s->message);
-    mcx_turn *newest = NULL;
+    const mcx_control_message *said = &s->message->said;
+    mcx_talker_id who = mcx_talker_in(s->message);
+    mcx_burst_state *newest = NULL;
 
-    if (entry->ssrc_count <= 1)
+    if (said->ssrc_count <= 1)
         newest = mcx_announce(s, &who);
-    for (size_t i = 0; entry->ssrc_count > 1 && i < entry->ssrc_count; i++) {
-        mcx_identity one = { NULL, true, entry->ssrcs[i] };
-        bool own = s->to &&
-                   (is_about(s->to, &one) || (s->to->last_sent && s->to->last_sent->entry->ssrc == one.ssrc));
-        mcx_turn *turn = own ? NULL : mcx_announce(s, &one);
+    for (size_t i = 0; said->ssrc_count > 1 && i < said->ssrc_count; i++) {
+        mcx_talker_id one = { NULL, true, said->ssrcs[i] };
+        bool own =
+            s->to && (is_about(s->to, &one) || (s->to->last_sent && s->to->last_sent->said.ssrc == one.ssrc));
+        mcx_burst_state *burst = own ? NULL : mcx_announce(s, &one);
 
-        if (turn && (!newest || turn->is.number > newest->is.number))
-            newest = turn;
+        if (burst && (!newest || burst->is.number > newest->is.number))
+            newest = burst;
     }
     if (newest) {
         s->message->is.burst = &newest->is;
         if (!(s->to && is_about(s->to, &who)))
-            mcx_identify_turn(s->model, newest, &(mcx_identity){ .user = who.user });
+            mcx_identify_burst(s->model, newest, &(mcx_talker_id){ .user = who.user });
     }
     s->message->is.user = who.user;
 }
 
-void mcx_on_taken(const mcx_step *s)
+void mcx_on_taken(const mcx_floor_input *s)
 {
-    mcx_identity who = mcx_identity_in(s->message);
+    mcx_talker_id who = mcx_talker_in(s->message);
     bool out_of_date = is_out_of_date(s);
 
     if (s->leg->off_network) {
         mcx_name_side(s->model, s->from, who.user);
         mcx_grant(s, s->from);
-    } else if (s->to && s->message->entry->ssrc_count <= 1 && is_about(s->to, &who)) {
+    } else if (s->to && s->message->said.ssrc_count <= 1 && is_about(s->to, &who)) {
         /* Some servers tell the talker too. */
         s->to->floor.proven &= s->to->floor.state == MCX_HOLDING;
         s->to->floor.shared |= s->shared;
-        mcx_tell_of_turn(s, s->to);
+        mcx_link_to_burst(s, s->to);
     } else if (!s->to || s->shared || !crossed_grant(s, out_of_date)) {
         if (s->to)
             another_has_floor(s);
@@ -145,16 +144,16 @@ void mcx_on_taken(const mcx_step *s)
     }
 }
 
-void mcx_on_idle(const mcx_step *s)
+void mcx_on_idle(const mcx_floor_input *s)
 {
     bool out_of_date = is_out_of_date(s);
-    bool dual = s->message->entry->indicator & MCX_DUAL_FLOOR;
+    bool dual = s->message->said.indicator & MCX_DUAL_FLOOR;
     mcx_leg *leg = s->leg;
 
     if (leg->heard_count > 0)
         s->message->is.burst = &leg->heard[leg->heard_count - 1]->is;
     /* Under dual floor it is the overriding talker, the later one, who has finished. */
-    mcx_end_heard_turns(leg, dual && leg->heard_count > 1 ? leg->heard[0] : NULL, s->at);
+    mcx_end_heard_bursts(leg, dual && leg->heard_count > 1 ? leg->heard[0] : NULL, s->at);
     leg->epoch++;
     if (!s->to || crossed_grant(s, out_of_date))
         return;
@@ -165,20 +164,20 @@ void mcx_on_idle(const mcx_step *s)
         return;
     settle_doubt(s);
     if (!s->message->is.burst)
-        mcx_tell_of_turn(s, s->to);
+        mcx_link_to_burst(s, s->to);
     /* It may have crossed a request. */
     if (floor->state != MCX_PENDING || s->at.time_us - floor->since.time_us > MCX_RETRY_US)
         mcx_lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
 }
 
-void mcx_on_talker_ended(const mcx_step *s)
+void mcx_on_talker_ended(const mcx_floor_input *s)
 {
-    mcx_identity who = mcx_identity_in(s->message);
-    mcx_turn *turn =
-        who.user || who.has_ssrc ? mcx_find_turn(s->model, s->leg->call, &who, s->at.time_us) : NULL;
+    mcx_talker_id who = mcx_talker_in(s->message);
+    mcx_burst_state *burst =
+        who.user || who.has_ssrc ? mcx_find_burst(s->model, s->leg->call, &who, s->at.time_us) : NULL;
 
-    if (turn && !turn->holder)
-        mcx_end_turn(turn, s->at);
-    s->message->is.burst = turn ? &turn->is : NULL;
+    if (burst && !burst->holder)
+        mcx_end_burst(burst, s->at);
+    s->message->is.burst = burst ? &burst->is : NULL;
     s->message->is.user = who.user;
 }

@@ -2,12 +2,12 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
-static int64_t time_of(const mcx_exchange *message)
+static int64_t time_of(const mcx_control_event *message)
 {
     return message->is.origin.time_us;
 }
 
-static bool is_recent(const mcx_wait *wait, const mcx_exchange *message)
+static bool is_recent(const mcx_wait *wait, const mcx_control_event *message)
 {
     return wait && time_of(message) - wait->last_us <= MCX_RETRY_US;
 }
@@ -32,7 +32,7 @@ void mcx_stop_waiting(mcx_side *side, int64_t now_us)
 }
 
 /* Whether a device may be blamed if this message gets nothing back. The rules of PoC are not confirmed. */
-static bool is_binding(const mcx_exchange *message)
+static bool is_binding(const mcx_control_event *message)
 {
     const mcx_leg *leg = message->from->leg;
 
@@ -40,9 +40,9 @@ static bool is_binding(const mcx_exchange *message)
            !(leg->left && message->is.is_floor) && mcx_service_of(message->meaning) != MCX_SERVICE_UNKNOWN;
 }
 
-static bool says_the_same(const mcx_exchange *a, const mcx_exchange *b)
+static bool says_the_same(const mcx_control_event *a, const mcx_control_event *b)
 {
-    const mcx_control_entry *first = a->entry, *second = b->entry;
+    const mcx_control_message *first = &a->said, *second = &b->said;
 
     return a->meaning == b->meaning && a->is.call == b->is.call && first->sequence == second->sequence &&
            first->user_id == second->user_id && first->granted_party == second->granted_party &&
@@ -51,7 +51,7 @@ static bool says_the_same(const mcx_exchange *a, const mcx_exchange *b)
 }
 
 /* Starts a wait in the slot, or counts another try of the one that is there. */
-static mcx_wait *wait_for(mcx_model *model, mcx_wait **slot, mcx_exchange *message)
+static mcx_wait *wait_for(mcx_model *model, mcx_wait **slot, mcx_control_event *message)
 {
     mcx_wait *wait = *slot;
 
@@ -75,7 +75,7 @@ static mcx_wait *wait_for(mcx_model *model, mcx_wait **slot, mcx_exchange *messa
     return *slot;
 }
 
-static void meet(mcx_wait *wait, mcx_exchange *reply)
+static void meet(mcx_wait *wait, mcx_control_event *reply)
 {
     int64_t elapsed = time_of(reply) - time_of(wait->first);
 
@@ -86,9 +86,9 @@ static void meet(mcx_wait *wait, mcx_exchange *reply)
 }
 
 /* Idle and Taken go to everyone all the time, so they answer only what was just asked. */
-static bool may_answer(const mcx_exchange *reply, const mcx_wait *wait, mcx_kind asked)
+static bool may_answer(const mcx_control_event *reply, const mcx_wait *wait, mcx_control_kind asked)
 {
-    mcx_kind kind = reply->meaning->kind;
+    mcx_control_kind kind = reply->meaning->kind;
 
     if (!wait || wait->met || !mcx_answers(kind, asked))
         return false;
@@ -98,9 +98,9 @@ static bool may_answer(const mcx_exchange *reply, const mcx_wait *wait, mcx_kind
     return is_recent(wait, reply) || (is_open(wait) && kind != MCX_TAKEN && kind != MCX_IDLE);
 }
 
-static void link_answer(mcx_exchange *reply, mcx_side *asker)
+static void link_answer(mcx_control_event *reply, mcx_side *asker)
 {
-    for (mcx_kind asked = 0; asked < MCX_ASKING_KINDS; asked++) {
+    for (mcx_control_kind asked = 0; asked < MCX_ASKING_KINDS; asked++) {
         mcx_wait *wait = asker->asked[asked];
 
         if (!may_answer(reply, wait, asked))
@@ -115,12 +115,12 @@ static void link_answer(mcx_exchange *reply, mcx_side *asker)
 }
 
 /* An Ack that does not say what it is for is taken for the latest message that wants one. */
-static mcx_wait *wait_for_ack(const mcx_side *sender, const mcx_exchange *ack)
+static mcx_wait *wait_for_ack(const mcx_side *sender, const mcx_control_event *ack)
 {
     mcx_wait *latest = NULL;
 
-    if (ack->entry->acknowledged_type >= 0)
-        return sender->unacknowledged[ack->entry->acknowledged_type & MCX_SUBTYPE_BITS];
+    if (ack->said.acknowledged_type >= 0)
+        return sender->unacknowledged[ack->said.acknowledged_type & MCX_SUBTYPE_BITS];
     for (size_t i = 0; i < G_N_ELEMENTS(sender->unacknowledged); i++) {
         mcx_wait *wait = sender->unacknowledged[i];
 
@@ -131,7 +131,7 @@ static mcx_wait *wait_for_ack(const mcx_side *sender, const mcx_exchange *ack)
 }
 
 /* An Ack long after the message is a keep-alive. */
-static void link_ack(mcx_exchange *ack)
+static void link_ack(mcx_control_event *ack)
 {
     mcx_wait *wait = ack->from->peer ? wait_for_ack(ack->from->peer, ack) : NULL;
 
@@ -144,7 +144,7 @@ static void link_ack(mcx_exchange *ack)
 }
 
 /* A closed message may be anything, so it may be what the other side was waiting for. */
-static void excuse_waits(mcx_side *side, const mcx_exchange *closed)
+static void excuse_waits(mcx_side *side, const mcx_control_event *closed)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(side->asked); i++)
         if (side->asked[i])
@@ -155,23 +155,23 @@ static void excuse_waits(mcx_side *side, const mcx_exchange *closed)
 }
 
 /* Idle, Taken, Granted and Revoke are sent again on timers of the server. */
-static void link_repeat(mcx_exchange *message)
+static void link_repeat(mcx_control_event *message)
 {
-    const mcx_exchange *before = message->from->last_floor_sent;
+    const mcx_control_event *before = message->from->last_floor_sent;
     const mcx_side *peer = message->from->peer;
 
     if (before && says_the_same(before, message) && message->is.request_in == 0 &&
         message->is.authenticated && message->meaning->kind >= MCX_ASKING_KINDS &&
-        (time_of(message) - time_of(before) <= MCX_RETRY_US || message->entry->sequence >= 0) &&
+        (time_of(message) - time_of(before) <= MCX_RETRY_US || message->said.sequence >= 0) &&
         !(message->meaning->kind == MCX_GRANTED && peer && peer->floor.state != MCX_HOLDING))
         message->is.repeats = before->is.repeats ? before->is.repeats : before->is.origin.frame;
     message->from->last_floor_sent = message;
 }
 
-static void ask(mcx_model *model, mcx_exchange *message)
+static void ask(mcx_model *model, mcx_control_event *message)
 {
     mcx_side *from = message->from;
-    mcx_kind kind = message->meaning->kind;
+    mcx_control_kind kind = message->meaning->kind;
     mcx_wait *wait = wait_for(model, &from->asked[kind], message);
 
     if (kind == MCX_RELEASE || kind == MCX_END_REQUEST) {
@@ -181,18 +181,18 @@ static void ask(mcx_model *model, mcx_exchange *message)
         give_up(from->asked[MCX_RELEASE], time_of(message));
     } else if (!message->is.is_floor) {
         /* TS 24.380 9.2.2: without the ack bit, only the Connect that starts a call is answered. */
-        const mcx_stay *stay = mcx_latest_at(from->leg->calls, message->is.origin.frame);
+        const mcx_membership *membership = mcx_latest_at(from->leg->calls, message->is.origin.frame);
 
         wait->for_ack = message->is.wants_ack;
-        wait->excused |=
-            !wait->for_ack && !(kind == MCX_CONNECT && stay && stay->frame == wait->first->is.origin.frame);
+        wait->excused |= !wait->for_ack && !(kind == MCX_CONNECT && membership &&
+                                             membership->frame == wait->first->is.origin.frame);
     }
 }
 
-void mcx_link_message(mcx_model *model, mcx_exchange *message, mcx_side *addressee)
+void mcx_link_message(mcx_model *model, mcx_control_event *message, mcx_side *addressee)
 {
     mcx_side *from = message->from;
-    mcx_kind kind = message->meaning->kind;
+    mcx_control_kind kind = message->meaning->kind;
 
     if (!message->is.authenticated && from->peer)
         excuse_waits(from->peer, message);
@@ -206,7 +206,7 @@ void mcx_link_message(mcx_model *model, mcx_exchange *message, mcx_side *address
     if (kind < MCX_ASKING_KINDS)
         ask(model, message);
     if (message->is.wants_ack && message->is.is_floor)
-        wait_for(model, &from->unacknowledged[message->entry->subtype & MCX_SUBTYPE_BITS], message)->for_ack =
+        wait_for(model, &from->unacknowledged[message->said.subtype & MCX_SUBTYPE_BITS], message)->for_ack =
             true;
 }
 
@@ -222,7 +222,7 @@ static bool is_overdue(const mcx_model *model, const mcx_wait *wait)
 
 static bool is_to_blame(const mcx_model *model, const mcx_wait *wait)
 {
-    const mcx_exchange *message = wait->first;
+    const mcx_control_event *message = wait->first;
     const mcx_side *from = message->from;
 
     if (wait->met || wait->excused || from->leg->doubtful || !from->peer->heard || !is_overdue(model, wait))
@@ -232,11 +232,11 @@ static bool is_to_blame(const mcx_model *model, const mcx_wait *wait)
         return false;
     /* The capture may have lost the Release that withdrew a request. */
     if (message->meaning->kind == MCX_REQUEST && wait->tries == 1 &&
-        mcx_lost_packet(model->witness, &message->is.origin.src, &message->is.origin.dst, time_of(message),
+        mcx_lost_packet(model->facts, &message->is.origin.src, &message->is.origin.dst, time_of(message),
                         wait->last_us + MCX_RETRY_US))
         return false;
-    return !mcx_lost_packet(model->witness, &message->is.origin.dst, &message->is.origin.src,
-                            time_of(message), wait->last_us + MCX_RETRY_US);
+    return !mcx_lost_packet(model->facts, &message->is.origin.dst, &message->is.origin.src, time_of(message),
+                            wait->last_us + MCX_RETRY_US);
 }
 
 void mcx_report_unanswered(mcx_model *model)
@@ -247,13 +247,13 @@ void mcx_report_unanswered(mcx_model *model)
         if (!is_to_blame(model, wait))
             continue;
 
-        mcx_call_finding finding =
-            mcx_finding_on_message(wait->for_ack ? MCX_FLOOR_MISSING_ACK : MCX_FLOOR_NO_ANSWER, wait->first);
+        mcx_finding finding = wait->for_ack ? MCX_FLOOR_MISSING_ACK : MCX_FLOOR_NO_ANSWER;
         const char *what = wait->for_ack ? "asked for an acknowledgement and got none" : "got no answer";
 
         if (wait->tries > 1)
-            mcx_accuse(model, &finding, "%s %s in %u tries", wait->first->is.title, what, wait->tries);
+            mcx_add_finding(model, finding, &wait->first->is, "%s %s in %u tries", wait->first->is.title,
+                            what, wait->tries);
         else
-            mcx_accuse(model, &finding, "%s %s", wait->first->is.title, what);
+            mcx_add_finding(model, finding, &wait->first->is, "%s %s", wait->first->is.title, what);
     }
 }

@@ -1,4 +1,4 @@
-/* What the call tracker has found: calls, talk bursts and control messages. All of it is read-only.
+/* What the call tracker has found: events, calls and talk bursts. All of it is read-only.
  *
  * Strings are printable UTF-8, or NULL when unknown. Arrays are never NULL. A pointer is valid until the
  * tracker next gets an event or is settled; numbers are what to keep for longer.
@@ -6,8 +6,8 @@
 #ifndef MCX_PLUGIN_TRACK_CALLS_H
 #define MCX_PLUGIN_TRACK_CALLS_H
 
-#include "keys/findings.h"
-#include "plugin/track/event.h"
+#include "keys/base/findings.h"
+#include "plugin/track/input.h"
 
 typedef struct mcx_tracker mcx_tracker;
 typedef struct mcx_call mcx_call;
@@ -26,13 +26,21 @@ typedef enum {
     MCX_CALL_GROUP,
     MCX_CALL_BROADCAST,
     MCX_CALL_PRIVATE,
+    MCX_CALL_KINDS,
 } mcx_call_kind;
+
+typedef enum {
+    MCX_ROLE_UNKNOWN,
+    MCX_PARTICIPANT,
+    MCX_SERVER,
+    MCX_ROLES,
+} mcx_role;
 
 /* A user, an address, or both. A user who is only named has an address_len of 0. The port is 0. */
 typedef struct {
     const char *user;
     mcx_endpoint address;
-    bool is_server;
+    mcx_role role;
 } mcx_party;
 
 /* The first media packet of a call under a key other than the one before. */
@@ -61,17 +69,29 @@ typedef struct {
     bool authenticated; /* false when its request or grant is known only from a closed message */
 } mcx_burst;
 
-/* One control message (floor, transmission, session or bearer control). */
-typedef struct {
-    const mcx_call *call; /* NULL if it belongs to none */
+typedef enum {
+    MCX_EVENT_SIP,
+    MCX_EVENT_MONP,
+    MCX_EVENT_CONTROL, /* floor, transmission, session or bearer control */
+    MCX_EVENT_MEDIA,   /* a run of RTP packets of one stream */
+    MCX_EVENT_KINDS,
+} mcx_event_kind;
+
+/* One entry of the log. The members after next are conclusions, which settling may change. */
+typedef struct mcx_event {
+    mcx_origin origin; /* of media: its first packet */
+    mcx_event_kind kind;
+    unsigned position;      /* of a control message in its datagram */
+    struct mcx_event *next; /* in the same frame */
+
+    const mcx_party *sender, *receiver; /* never NULL, but they may be empty */
+    const mcx_call *call;               /* NULL if it belongs to none */
     const mcx_burst *burst;
-    mcx_origin origin;
-    unsigned position;  /* in its datagram */
     const char *title;  /* "Floor Request"; never NULL */
     const char *user;   /* the participant that it comes from or, from a server, is about */
     bool authenticated; /* false when it stayed closed, and only its subtype is known */
     bool wants_ack;
-    bool is_floor; /* false for session and bearer control */
+    bool is_floor; /* false for all but floor and transmission control */
 
     /* Frame numbers, or 0. */
     uint32_t repeats;      /* the message that this one sends again */
@@ -80,7 +100,7 @@ typedef struct {
     uint32_t acknowledges; /* the message that this one acknowledges */
     uint32_t ack_in;       /* the acknowledgement of this one */
     int64_t response_us;   /* since request_in, else since acknowledges; or MCX_NO_TIME */
-} mcx_message;
+} mcx_event;
 
 struct mcx_call {
     unsigned number; /* from 1: the field mcx.call */
@@ -98,24 +118,32 @@ struct mcx_call {
 
     GArray *key_changes; /* of mcx_key_change */
     GPtrArray *bursts;   /* of mcx_burst, in order of their start */
-    GPtrArray *messages; /* of mcx_message, in frame order */
+    GPtrArray *events;   /* of mcx_event, in order; filled when the tracker is settled */
 };
 
-/* Where a frame belongs. Any member may be NULL. */
+/* Names a thing in a frame. It holds no result, as settling may change those. */
 typedef struct {
+    mcx_origin origin;
+    mcx_event_kind kind; /* MCX_EVENT_MEDIA stands for any RTP or RTCP datagram, copies included */
+    unsigned position;   /* of a control message */
+    uint32_t ssrc;       /* of a datagram */
+    const char *call_id; /* of a SIP message; NULL for the first in its frame */
+} mcx_locator;
+
+/* Where such a thing belongs. Any member may be NULL. */
+typedef struct {
+    const mcx_event *event;
     const mcx_call *call;
     const mcx_burst *burst;
     const char *user; /* its sender; for relayed media, the talker */
 } mcx_place;
 
-/* A finding of the tracker. It stands on a control message, or else on the RTP packet with this SSRC. */
+/* A finding of the tracker. On media it stands on the first packet of the event. */
 typedef struct mcx_call_finding {
     mcx_finding finding;
     const char *text;
-    const mcx_call *call;
-    mcx_origin origin;
-    const mcx_message *message;
-    uint32_t ssrc;
+    const mcx_event *event;
+    bool unauthenticated;                /* it rests on closed messages, so it is never an error */
     const struct mcx_call_finding *next; /* on the same frame */
 } mcx_call_finding;
 
@@ -128,18 +156,9 @@ typedef struct {
 /* Of mcx_call; the call with number n is at n - 1. */
 const GPtrArray *mcx_tracker_calls(const mcx_tracker *tracker);
 
-/* For an RTP or RTCP datagram of any kind, copies included. */
-mcx_place mcx_tracker_place_of_packet(const mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc);
-
-/* For a frame with a SIP, MONP or control message; the first of them, if it has several. */
-mcx_place mcx_tracker_place_of_frame(const mcx_tracker *tracker, uint32_t frame);
-
-/* The control message at this position of the frame's datagram, or NULL. */
-const mcx_message *mcx_tracker_message(const mcx_tracker *tracker, const mcx_origin *origin,
-                                       unsigned position);
-
-/* The call of a SIP or MONP message; call_id is NULL for MONP. NULL if it has none. */
-const mcx_call *mcx_tracker_call_of_signal(const mcx_tracker *tracker, uint32_t frame, const char *call_id);
+/* The first event that starts in a frame, or NULL. */
+const mcx_event *mcx_tracker_events_of(const mcx_tracker *tracker, uint32_t frame);
+mcx_place mcx_tracker_locate(const mcx_tracker *tracker, const mcx_locator *wanted);
 
 /* The first finding of a frame, or NULL. Until the tracker is settled, it may yet be withdrawn. */
 const mcx_call_finding *mcx_tracker_findings_of(const mcx_tracker *tracker, uint32_t frame);

@@ -14,24 +14,24 @@ enum {
 /* One message, as the floor sees it. */
 typedef struct {
     mcx_model *model;
-    mcx_exchange *message;
+    mcx_control_event *message;
     mcx_leg *leg;
     mcx_side *from, *to; /* to is NULL when it is for nobody known, or for all */
     mcx_moment at;
     bool shared; /* several may talk at once */
-} mcx_step;
+} mcx_floor_input;
 
 /* floor.c */
-bool mcx_is_proof(const mcx_exchange *message);
-mcx_identity mcx_identity_in(const mcx_exchange *message);
-void mcx_grant(const mcx_step *s, mcx_side *side);
-void mcx_lose_floor(const mcx_step *s, mcx_side *side, mcx_floor_state state, int64_t grace_us);
-void mcx_tell_of_turn(const mcx_step *s, const mcx_side *side);
+bool mcx_is_proof(const mcx_control_event *message);
+mcx_talker_id mcx_talker_in(const mcx_control_event *message);
+void mcx_grant(const mcx_floor_input *s, mcx_side *side);
+void mcx_lose_floor(const mcx_floor_input *s, mcx_side *side, mcx_floor_state state, int64_t grace_us);
+void mcx_link_to_burst(const mcx_floor_input *s, const mcx_side *side);
 
 /* announcements.c */
-mcx_turn *mcx_announce(const mcx_step *s, const mcx_identity *who);
-void mcx_on_taken(const mcx_step *s);
-void mcx_on_idle(const mcx_step *s);
-void mcx_on_talker_ended(const mcx_step *s);
+mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who);
+void mcx_on_taken(const mcx_floor_input *s);
+void mcx_on_idle(const mcx_floor_input *s);
+void mcx_on_talker_ended(const mcx_floor_input *s);
 
 #endif

@@ -12,9 +12,9 @@ static mcx_side *side_new(mcx_model *model, mcx_leg *leg)
 
 mcx_leg *mcx_leg_new(mcx_model *model, bool multicast, int64_t now_us)
 {
-    mcx_leg *leg = mcx_pool_new(&model->media_pool, mcx_leg);
+    mcx_leg *leg = mcx_pool_new(&model->pool, mcx_leg);
     unsigned server =
-        GPOINTER_TO_UINT(g_hash_table_lookup(model->hints->servers, GUINT_TO_POINTER(model->seed)));
+        GPOINTER_TO_UINT(g_hash_table_lookup(model->hindsight->servers, GUINT_TO_POINTER(model->seed)));
 
     g_ptr_array_add(model->legs, leg);
     leg->seed = model->seed;
@@ -36,7 +36,7 @@ mcx_leg *mcx_leg_new(mcx_model *model, bool multicast, int64_t now_us)
 
 static void list_side(mcx_side *side)
 {
-    mcx_talk *call = side ? side->leg->call : NULL;
+    mcx_call_state *call = side ? side->leg->call : NULL;
 
     if (call && side->listed_in != call) {
         side->listed_in = call;
@@ -52,7 +52,7 @@ mcx_side *mcx_side_of_host(mcx_model *model, mcx_leg *leg, const mcx_endpoint *h
     if (!side) {
         side = side_new(model, leg);
         side->host = mcx_host_of(host);
-        side->role = leg->bearer ? MCX_SERVER : MCX_ROLE_UNKNOWN;
+        side->is.role = leg->bearer ? MCX_SERVER : MCX_ROLE_UNKNOWN;
         mcx_enter(model, MCX_SIDE_BY_HOST, leg, mcx_host_number(host), side);
     }
     list_side(side);
@@ -68,18 +68,18 @@ bool mcx_leg_is_live(const mcx_leg *leg, int64_t now_us)
 
 void mcx_name_side(mcx_model *model, mcx_side *side, const char *user)
 {
-    if (!user || (side->named && side->user == user))
+    if (!user || (side->named && side->is.user == user))
         return;
-    side->user = user;
+    side->is.user = user;
     side->named = true;
     mcx_enter(model, MCX_SIDE_BY_USER, side->leg, (uintptr_t)user, side);
 }
 
 void mcx_assume_role(mcx_side *side, mcx_role role)
 {
-    side->role = role;
+    side->is.role = role;
     if (side->peer)
-        side->peer->role = role == MCX_SERVER ? MCX_PARTICIPANT : MCX_SERVER;
+        side->peer->is.role = role == MCX_SERVER ? MCX_PARTICIPANT : MCX_SERVER;
 }
 
 /* From a message that only one role sends on-network. */
@@ -88,14 +88,14 @@ void mcx_prove_role(mcx_model *model, mcx_side *side, mcx_role role)
     mcx_leg *leg = side->leg;
 
     if (side->role_proven) {
-        leg->doubtful |= side->role != role;
+        leg->doubtful |= side->is.role != role;
         return;
     }
-    if (side->peer && side->role != role && (side->sent_media || side->peer->sent_media)) {
+    if (side->peer && side->is.role != role && (side->sent_media || side->peer->sent_media)) {
         unsigned server = (side == leg->sides[1]) == (role == MCX_SERVER);
 
-        model->hints->grew |= g_hash_table_insert(model->hints->servers, GUINT_TO_POINTER(leg->seed),
-                                                  GUINT_TO_POINTER(server + 1));
+        model->hindsight->grew |= g_hash_table_insert(model->hindsight->servers, GUINT_TO_POINTER(leg->seed),
+                                                      GUINT_TO_POINTER(server + 1));
     }
     mcx_assume_role(side, role);
     side->role_proven = true;
@@ -118,25 +118,26 @@ static gpointer root_of(GHashTable *joins, uint32_t seed)
     return node;
 }
 
-void mcx_same_call(mcx_model *model, const mcx_talk *a, const mcx_talk *b)
+void mcx_same_call(mcx_model *model, const mcx_call_state *a, const mcx_call_state *b)
 {
-    gpointer first = root_of(model->hints->joins, a->seed), second = root_of(model->hints->joins, b->seed);
+    gpointer first = root_of(model->hindsight->joins, a->seed),
+             second = root_of(model->hindsight->joins, b->seed);
 
     if (first != second) {
-        g_hash_table_insert(model->hints->joins, second, first);
-        model->hints->grew = true;
+        g_hash_table_insert(model->hindsight->joins, second, first);
+        model->hindsight->grew = true;
     }
 }
 
 /* With hindsight the new call may be an old one. */
-mcx_talk *mcx_call_new(mcx_model *model, mcx_moment at)
+mcx_call_state *mcx_call_new(mcx_model *model, mcx_moment at)
 {
-    uint32_t seed = GPOINTER_TO_UINT(root_of(model->hints->joins, model->seed));
-    mcx_talk *call = mcx_look_up(model, MCX_CALL_BY_SEED, NULL, seed);
+    uint32_t seed = GPOINTER_TO_UINT(root_of(model->hindsight->joins, model->seed));
+    mcx_call_state *call = mcx_look_up(model, MCX_CALL_BY_SEED, NULL, seed);
 
     if (call)
         return call;
-    call = mcx_pool_new(&model->media_pool, mcx_talk);
+    call = mcx_pool_new(&model->pool, mcx_call_state);
     g_ptr_array_add(model->calls, call);
     call->seed = seed;
     call->sides = g_ptr_array_new();
@@ -148,16 +149,16 @@ mcx_talk *mcx_call_new(mcx_model *model, mcx_moment at)
         .key_changes = g_array_new(FALSE, FALSE, sizeof(mcx_key_change)),
         .call_ids = g_ptr_array_new(),
         .bursts = g_ptr_array_new(),
-        .messages = g_ptr_array_new(),
+        .events = g_ptr_array_new(),
     };
     mcx_enter(model, MCX_CALL_BY_SEED, NULL, seed, call);
     return call;
 }
 
 /* The running call of this group, or between these users. */
-mcx_talk *mcx_call_named(const mcx_model *model, const mcx_call *names, int64_t now_us)
+mcx_call_state *mcx_call_named(const mcx_model *model, const mcx_call *names, int64_t now_us)
 {
-    mcx_talk *call = NULL;
+    mcx_call_state *call = NULL;
 
     if (names->group)
         call = mcx_look_up(model, MCX_CALL_BY_GROUP, names->group, names->service);
@@ -170,7 +171,7 @@ mcx_talk *mcx_call_named(const mcx_model *model, const mcx_call *names, int64_t 
 }
 
 /* Fills in what the call does not have yet. */
-void mcx_name_call(mcx_model *model, mcx_talk *call, const mcx_call *names)
+void mcx_name_call(mcx_model *model, mcx_call_state *call, const mcx_call *names)
 {
     mcx_call *is = &call->is;
 
@@ -186,24 +187,24 @@ void mcx_name_call(mcx_model *model, mcx_talk *call, const mcx_call *names)
         mcx_enter(model, MCX_CALL_BY_USERS, names->caller, (uintptr_t)names->callee, call);
 }
 
-void mcx_add_call_id(mcx_model *model, mcx_talk *call, const char *call_id)
+void mcx_add_call_id(mcx_model *model, mcx_call_state *call, const char *call_id)
 {
     if (call_id && mcx_enter(model, MCX_CALL_HAS_CALL_ID, call, (uintptr_t)call_id, call))
         g_ptr_array_add(call->is.call_ids, (gpointer)call_id);
 }
 
-void mcx_extend_call(mcx_talk *call, mcx_moment at)
+void mcx_extend_call(mcx_call_state *call, mcx_moment at)
 {
     if (at.frame > call->is.end.frame)
         call->is.end = at;
 }
 
-void mcx_join_call(mcx_model *model, mcx_leg *leg, mcx_talk *call, mcx_moment at)
+void mcx_join_call(mcx_model *model, mcx_leg *leg, mcx_call_state *call, mcx_moment at)
 {
-    mcx_stay stay = { at.frame, call, MCX_NEVER };
+    mcx_membership membership = { at.frame, call, MCX_NEVER };
 
     mcx_leave_call(leg, at);
-    g_ptr_array_add(leg->calls, g_memdup2(&stay, sizeof stay));
+    g_ptr_array_add(leg->calls, g_memdup2(&membership, sizeof membership));
     leg->call = call;
     leg->left = leg->noted_closed = false;
     leg->sequence = leg->newest_sequence = -1;
@@ -222,12 +223,12 @@ void mcx_leave_call(mcx_leg *leg, mcx_moment at)
         return;
     leg->left = true;
     leg->connected = false;
-    leg->left_us = ((mcx_stay *)leg->calls->pdata[leg->calls->len - 1])->left_us = at.time_us;
+    leg->left_us = ((mcx_membership *)leg->calls->pdata[leg->calls->len - 1])->left_us = at.time_us;
     leg->epoch++;
     leg->call->open_legs -= !leg->bearer;
     leg->call->is.end_seen = leg->call->open_legs == 0;
     if (leg->call->is.end_seen)
-        mcx_end_heard_turns(leg, NULL, at);
+        mcx_end_heard_bursts(leg, NULL, at);
     leg->heard_count = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(leg->sides) && !leg->multicast; i++) {
         mcx_stop_waiting(leg->sides[i], at.time_us);
@@ -245,7 +246,7 @@ void mcx_end_leg(mcx_leg *leg, mcx_moment at)
 }
 
 /* Floor control and media always belong to a call, even if no signalling has told of one. */
-mcx_talk *mcx_call_for_traffic(mcx_model *model, mcx_side *from, mcx_moment at)
+mcx_call_state *mcx_call_for_traffic(mcx_model *model, mcx_side *from, mcx_moment at)
 {
     mcx_leg *leg = from->leg;
 
@@ -260,7 +261,7 @@ mcx_talk *mcx_call_for_traffic(mcx_model *model, mcx_side *from, mcx_moment at)
     return leg->call;
 }
 
-static void add_party(mcx_model *model, mcx_talk *call, mcx_party party)
+static void add_party(mcx_model *model, mcx_call_state *call, mcx_party party)
 {
     bool new_user = party.user && mcx_enter(model, MCX_CALL_HAS_USER, call, (uintptr_t)party.user, call);
     bool new_address = party.address.address_len != 0 &&
@@ -271,14 +272,14 @@ static void add_party(mcx_model *model, mcx_talk *call, mcx_party party)
         g_array_append_val(call->is.parties, party);
 }
 
-void mcx_list_parties(mcx_model *model, mcx_talk *call)
+void mcx_list_parties(mcx_model *model, mcx_call_state *call)
 {
     for (guint i = 0; i < call->sides->len; i++) {
         const mcx_side *side = call->sides->pdata[i];
-        bool is_server = side->role == MCX_SERVER;
+        bool is_server = side->is.role == MCX_SERVER;
         mcx_endpoint address = mcx_host_of(side->host.address_len ? &side->host : &side->signalling);
 
-        add_party(model, call, (mcx_party){ is_server ? NULL : side->user, address, is_server });
+        add_party(model, call, (mcx_party){ is_server ? NULL : side->is.user, address, side->is.role });
     }
     add_party(model, call, (mcx_party){ .user = call->is.caller });
     add_party(model, call, (mcx_party){ .user = call->is.callee });

@@ -1,8 +1,6 @@
-/* Copies events into the tracker's log.
+/* Copies events into the log.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/log.h"
-
-#include "keys/purpose.h"
 
 guint mcx_stream_key_hash(gconstpointer key)
 {
@@ -14,25 +12,78 @@ gboolean mcx_stream_key_equal(gconstpointer a, gconstpointer b)
     return memcmp(a, b, sizeof(mcx_stream_key)) == 0;
 }
 
-static const char *keep(GStringChunk *strings, const char *text)
+static void clear_stream(gpointer stream)
 {
-    return text && *text ? g_string_chunk_insert_const(strings, text) : NULL;
+    g_ptr_array_unref(((mcx_media_stream *)stream)->runs);
 }
 
-static mcx_description *describe(const mcx_sdp *sdp)
+void mcx_log_init(mcx_log *log)
+{
+    *log = (mcx_log){
+        .events = g_ptr_array_new(),
+        .by_frame = g_hash_table_new(NULL, NULL),
+        .streams = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, clear_stream, NULL),
+        .strings = g_string_chunk_new(4096),
+    };
+}
+
+void mcx_log_clear(mcx_log *log)
+{
+    g_ptr_array_unref(log->events);
+    g_hash_table_unref(log->by_frame);
+    g_hash_table_unref(log->streams);
+    g_string_chunk_free(log->strings);
+    mcx_pool_clear(&log->pool);
+}
+
+const char *mcx_log_text(mcx_log *log, const char *text)
+{
+    return text && *text ? g_string_chunk_insert_const(log->strings, text) : NULL;
+}
+
+/* The list of places ends with NULL. */
+static void keep_texts(mcx_log *log, const char **const *places)
+{
+    for (; *places; places++)
+        **places = mcx_log_text(log, **places);
+}
+
+void mcx_forget_conclusions(mcx_event *event)
+{
+    static const mcx_party nobody;
+
+    *event = (mcx_event){
+        event->origin,      event->kind,           event->position,           event->next, &nobody, &nobody,
+        .title = "Message", .authenticated = true, .response_us = MCX_NO_TIME
+    };
+}
+
+static void *append(mcx_log *log, size_t size, mcx_event_kind kind, const mcx_origin *origin)
+{
+    mcx_event *event = mcx_pool_alloc(&log->pool, size);
+
+    event->kind = kind;
+    event->origin = *origin;
+    event->origin.time_us = mcx_sane_time(origin->time_us);
+    g_ptr_array_add(log->events, event);
+    return event;
+}
+
+static const mcx_description *describe(mcx_log *log, const mcx_sdp *sdp)
 {
     if (!sdp)
         return NULL;
 
     size_t count = MIN(sdp->media_count, MCX_SDP_MAX_MEDIA);
-    mcx_description *description = g_malloc0(sizeof *description + count * sizeof(mcx_line));
+    mcx_description *description =
+        mcx_pool_alloc(&log->pool, sizeof *description + count * sizeof(mcx_media_line));
 
     description->service = sdp->service;
     description->count = count;
     for (size_t i = 0; i < count; i++) {
         const mcx_sdp_media *media = &sdp->media[i];
 
-        description->lines[i] = (mcx_line){ media->kind, media->endpoint, media->rtcp_port };
+        description->lines[i] = (mcx_media_line){ media->kind, media->endpoint, media->rtcp_port };
         if (media->kind == MCX_MEDIA_CONTROL && media->endpoint.port != 0 && !description->control) {
             description->control = &description->lines[i];
             description->floor = media->floor;
@@ -41,157 +92,140 @@ static mcx_description *describe(const mcx_sdp *sdp)
     return description;
 }
 
-mcx_entry *mcx_copy_sip(GStringChunk *strings, const mcx_sip_event *event)
+void mcx_log_complete_sip(mcx_log *log, mcx_sip_event *event, const mcx_call_info *info, const mcx_sdp *sdp)
 {
-    mcx_sip_entry *entry = g_new(mcx_sip_entry, 1);
-    mcx_sip_event *copy = &entry->event;
-    const char **texts[] = { &copy->call_id,      &copy->method,        &copy->from,
-                             &copy->to,           &copy->session_type,  &copy->request_uri,
-                             &copy->calling_user, &copy->calling_group, &copy->called_party };
+    mcx_call_info *known = &event->said.info;
 
-    *entry = (mcx_sip_entry){ { event->origin.frame, MCX_ENTRY_SIP }, *event, describe(event->sdp) };
-    copy->sdp = NULL;
-    copy->origin.time_us = mcx_sane_time(copy->origin.time_us);
-    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
-        *texts[i] = keep(strings, *texts[i]);
-    return &entry->head;
+#define FILL_IN(member) known->member = known->member ? known->member : mcx_log_text(log, info->member)
+    FILL_IN(session_type);
+    FILL_IN(request_uri);
+    FILL_IN(calling_user);
+    FILL_IN(calling_group);
+    FILL_IN(called_party);
+#undef FILL_IN
+    if (!event->description)
+        event->description = describe(log, sdp);
 }
 
-mcx_entry *mcx_copy_monp(GStringChunk *strings, const mcx_monp_event *event)
+mcx_event *mcx_log_sip(mcx_log *log, const mcx_sip_message *message)
 {
-    mcx_monp_entry *entry = g_new(mcx_monp_entry, 1);
-    mcx_monp_event *copy = &entry->event;
+    mcx_sip_event *event = append(log, sizeof *event, MCX_EVENT_SIP, &message->origin);
+    mcx_sip_message *said = &event->said;
 
-    *entry = (mcx_monp_entry){ { event->origin.frame, MCX_ENTRY_MONP }, *event, describe(event->sdp) };
-    copy->sdp = NULL;
-    copy->origin.time_us = mcx_sane_time(copy->origin.time_us);
-    copy->group = keep(strings, copy->group);
-    copy->caller = keep(strings, copy->caller);
-    copy->callee = keep(strings, copy->callee);
-    return &entry->head;
+    *said = *message;
+    said->origin = event->is.origin;
+    said->sdp = NULL;
+    said->info = (mcx_call_info){ NULL };
+    keep_texts(log, (const char **[]){ &said->call_id, &said->method, &said->from, &said->to, NULL });
+    mcx_log_complete_sip(log, event, &message->info, message->sdp);
+    return &event->is;
 }
 
-static mcx_session_fields *copy_session_fields(GStringChunk *strings, const mcx_control_event *event)
+mcx_event *mcx_log_monp(mcx_log *log, const mcx_monp_message *message)
 {
-    if (!event->group && !event->inviting_user && !event->session && event->session_type < 0 &&
-        event->reason_code < 0 && event->stream_count == 0)
-        return NULL;
+    mcx_monp_event *event = append(log, sizeof *event, MCX_EVENT_MONP, &message->origin);
+    mcx_monp_message *said = &event->said;
 
-    mcx_session_fields *fields = g_new(mcx_session_fields, 1);
-
-    *fields = (mcx_session_fields){
-        .group = keep(strings, event->group),
-        .inviting_user = keep(strings, event->inviting_user),
-        .session = keep(strings, event->session),
-        .session_type = event->session_type,
-        .reason_code = event->reason_code,
-        .stream_count = MIN(event->stream_count, G_N_ELEMENTS(fields->streams)),
-    };
-    memcpy(fields->streams, event->streams, sizeof fields->streams);
-    return fields;
+    *said = *message;
+    said->origin = event->is.origin;
+    said->sdp = NULL;
+    keep_texts(log, (const char **[]){ &said->group, &said->caller, &said->callee, NULL });
+    event->description = describe(log, message->sdp);
+    return &event->is;
 }
 
-mcx_entry *mcx_copy_control(GStringChunk *strings, const mcx_control_event *event)
+mcx_event *mcx_log_control(mcx_log *log, const mcx_control_message *message)
 {
-    bool closed = event->protection == MCX_SENT_CLOSED;
-    size_t ssrc_count = closed ? 0 : MIN(event->ssrc_count, MCX_EVENT_MAX_SSRCS);
-    mcx_control_entry *entry = g_malloc(sizeof *entry + ssrc_count * sizeof(uint32_t));
+    mcx_control_event *event = append(log, sizeof *event, MCX_EVENT_CONTROL, &message->origin);
+    mcx_control_message *said = &event->said;
 
-    *entry = (mcx_control_entry){
-        .head = { event->origin.frame, MCX_ENTRY_CONTROL },
-        .origin = event->origin,
-        .sequence = -1,
-        .cause = -1,
-        .acknowledged_type = -1,
-        .position = event->position,
-        .protection = event->protection,
-        .subtype = event->subtype & 0x1f,
-        .purpose = event->has_key_id ? mcx_purpose_of(event->key_id) : MCX_PURPOSE_COUNT,
-        .ssrc = event->ssrc,
-        .ssrc_count = (uint8_t)ssrc_count,
-    };
-    entry->origin.time_us = mcx_sane_time(event->origin.time_us);
-    if (closed)
-        return &entry->head;
-    memcpy(entry->name, event->name, sizeof entry->name - 1);
-    memcpy(entry->ssrcs, event->ssrcs, ssrc_count * sizeof(uint32_t));
-    entry->title = event->title;
-    entry->granted_party = keep(strings, event->granted_party);
-    entry->user_id = keep(strings, event->user_id);
-    entry->session = copy_session_fields(strings, event);
-    entry->sequence = event->sequence;
-    entry->cause = event->cause;
-    entry->acknowledged_type = event->acknowledged_type;
-    entry->indicator = (unsigned)MAX(event->indicator, 0);
-    return &entry->head;
+    *said = *message;
+    if (message->protection == MCX_SENT_CLOSED)
+        *said = (mcx_control_message){ MCX_NO_CONTROL_FIELDS, .protection = MCX_SENT_CLOSED,
+                                       .subtype = message->subtype, .ssrc = message->ssrc };
+    said->origin = event->is.origin;
+    said->ssrc_count = MIN(said->ssrc_count, G_N_ELEMENTS(said->ssrcs));
+    said->stream_count = MIN(said->stream_count, G_N_ELEMENTS(said->streams));
+    keep_texts(log, (const char **[]){ &said->granted_party, &said->user_id, &said->group,
+                                       &said->inviting_user, &said->session, NULL });
+    event->is.position = message->position;
+    event->purpose = message->has_key_id ? mcx_purpose_of(message->key_id) : MCX_PURPOSE_COUNT;
+    return &event->is;
 }
 
-mcx_run *mcx_start_run(mcx_pool *pool, GStringChunk *strings, mcx_media_stream *stream,
-                       const mcx_media_event *event)
+mcx_media_stream *mcx_log_stream(mcx_log *log, const mcx_stream_key *key)
 {
-    mcx_run *run = mcx_pool_new(pool, mcx_run);
-    int64_t time_us = mcx_sane_time(event->origin.time_us);
+    mcx_media_stream *stream = g_hash_table_lookup(log->streams, key);
 
-    *run = (mcx_run){
-        .head = { event->origin.frame, MCX_ENTRY_RUN },
-        .stream = stream,
-        .first_us = time_us,
-        .last = { event->origin.frame, time_us },
-        .packets = 1,
-        .protection = event->protection,
-        .has_key_id = event->has_key_id,
-        .key_id = event->has_key_id ? event->key_id : 0,
-        .relayed = event->relayed,
-        .talker = keep(strings, event->talker),
-    };
-    return run;
-}
-
-void mcx_entry_free(gpointer entry)
-{
-    switch (((mcx_entry *)entry)->kind) {
-    case MCX_ENTRY_SIP:
-        g_free(((mcx_sip_entry *)entry)->description);
-        break;
-    case MCX_ENTRY_MONP:
-        g_free(((mcx_monp_entry *)entry)->description);
-        break;
-    case MCX_ENTRY_CONTROL:
-        g_free(((mcx_control_entry *)entry)->session);
-        break;
-    case MCX_ENTRY_RUN:
-        return;
+    if (!stream) {
+        stream = mcx_pool_new(&log->pool, mcx_media_stream);
+        stream->key = *key;
+        stream->runs = g_ptr_array_new();
+        g_hash_table_add(log->streams, stream);
     }
-    g_free(entry);
+    return stream;
+}
+
+mcx_event *mcx_log_run(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *first)
+{
+    mcx_media_event *run = append(log, sizeof *run, MCX_EVENT_MEDIA, &first->origin);
+
+    run->said = *first;
+    run->said.talker = mcx_log_text(log, first->talker);
+    run->stream = stream;
+    run->last = (mcx_moment){ first->origin.frame, run->is.origin.time_us };
+    run->packets = 1;
+    g_ptr_array_add(stream->runs, run);
+    return &run->is;
+}
+
+/* Before the others of its frame. */
+static void link_to_frame(mcx_log *log, mcx_event *event)
+{
+    event->next = g_hash_table_lookup(log->by_frame, GUINT_TO_POINTER(event->origin.frame));
+    g_hash_table_insert(log->by_frame, GUINT_TO_POINTER(event->origin.frame), event);
+}
+
+void mcx_log_index(mcx_log *log, mcx_event *event)
+{
+    mcx_event *last = g_hash_table_lookup(log->by_frame, GUINT_TO_POINTER(event->origin.frame));
+
+    while (last && last->next)
+        last = last->next;
+    if (last)
+        last->next = event;
+    else
+        link_to_frame(log, event);
 }
 
 static int by_frame(gconstpointer a, gconstpointer b)
 {
-    uint32_t first = (*(const mcx_entry *const *)a)->frame, second = (*(const mcx_entry *const *)b)->frame;
+    uint32_t first = (*(const mcx_event *const *)a)->origin.frame,
+             second = (*(const mcx_event *const *)b)->origin.frame;
 
     return (first > second) - (first < second);
 }
 
 /* A datagram that is reported again starts again at position 0. */
-static bool replaces(const mcx_entry *later, const mcx_entry *earlier)
+static bool replaces(const mcx_event *later, const mcx_event *earlier)
 {
-    const mcx_control_entry *new = (const mcx_control_entry *)later,
-                            *old = (const mcx_control_entry *)earlier;
-
-    return later->kind == MCX_ENTRY_CONTROL && earlier->kind == MCX_ENTRY_CONTROL &&
-           later->frame == earlier->frame &&
-           new->position <= old->position &&mcx_same_flow(&new->origin, &old->origin);
+    return later->kind == MCX_EVENT_CONTROL && earlier->kind == MCX_EVENT_CONTROL &&
+           later->origin.frame == earlier->origin.frame && later->position <= earlier->position &&
+           mcx_same_flow(&later->origin, &earlier->origin);
 }
 
-void mcx_tidy_log(GPtrArray *log)
+void mcx_log_tidy(mcx_log *log)
 {
     guint kept = 0;
 
-    g_ptr_array_sort(log, by_frame); /* stable */
-    for (guint i = 0; i < log->len; i++) {
-        while (kept > 0 && replaces(log->pdata[i], log->pdata[kept - 1]))
-            mcx_entry_free(log->pdata[--kept]);
-        log->pdata[kept++] = log->pdata[i];
+    g_ptr_array_sort(log->events, by_frame); /* stable */
+    MCX_EACH_POINTER (mcx_event, event, log->events) {
+        while (kept > 0 && replaces(event, log->events->pdata[kept - 1]))
+            kept--;
+        log->events->pdata[kept++] = event;
     }
-    g_ptr_array_set_size(log, (gint)kept);
+    g_ptr_array_set_size(log->events, (gint)kept);
+    g_hash_table_remove_all(log->by_frame);
+    while (kept > 0)
+        link_to_frame(log, log->events->pdata[--kept]);
 }

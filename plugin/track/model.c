@@ -11,13 +11,13 @@ MCX_DEFINE_MEMORY_KEY(key, sizeof(index_key))
 
 static void clear_call(gpointer data)
 {
-    mcx_talk *call = data;
+    mcx_call_state *call = data;
 
     g_array_unref(call->is.parties);
     g_array_unref(call->is.key_changes);
     g_ptr_array_unref(call->is.call_ids);
     g_ptr_array_unref(call->is.bursts);
-    g_ptr_array_unref(call->is.messages);
+    g_ptr_array_unref(call->is.events);
     g_ptr_array_unref(call->sides);
 }
 
@@ -26,32 +26,31 @@ static void clear_leg(gpointer data)
     g_ptr_array_unref(((mcx_leg *)data)->calls);
 }
 
-mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints)
+mcx_model *mcx_model_new(const mcx_capture_facts *facts, mcx_hindsight *hindsight)
 {
     mcx_model *model = g_new(mcx_model, 1);
 
     *model = (mcx_model){
-        .witness = witness,
-        .hints = hints,
+        .facts = facts,
+        .hindsight = hindsight,
         .calls = g_ptr_array_new_with_free_func(clear_call),
         .legs = g_ptr_array_new_with_free_func(clear_leg),
         .waits = g_ptr_array_new_with_free_func(g_free),
-        .charges = g_ptr_array_new_with_free_func(g_free),
+        .raised = g_ptr_array_new(),
         .findings = g_ptr_array_new(),
         .texts = g_string_chunk_new(1024),
         .routes = mcx_routes_new(),
         .index = g_hash_table_new_full(key_hash, key_equal, g_free, NULL),
-        .messages = g_hash_table_new(NULL, NULL),
-        .signals = g_hash_table_new(NULL, NULL),
-        .charges_by_frame = g_hash_table_new(NULL, NULL),
+
+        .findings_by_frame = g_hash_table_new(NULL, NULL),
     };
     return model;
 }
 
 void mcx_model_free(mcx_model *model)
 {
-    GPtrArray *arrays[] = { model->calls, model->legs, model->waits, model->charges, model->findings };
-    GHashTable *tables[] = { model->index, model->messages, model->signals, model->charges_by_frame };
+    GPtrArray *arrays[] = { model->calls, model->legs, model->waits, model->raised, model->findings };
+    GHashTable *tables[] = { model->index, model->findings_by_frame };
 
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
         g_ptr_array_unref(arrays[i]);
@@ -59,19 +58,19 @@ void mcx_model_free(mcx_model *model)
         g_hash_table_unref(tables[i]);
     g_string_chunk_free(model->texts);
     g_tree_unref(model->routes);
-    mcx_pool_clear(&model->media_pool);
+
     mcx_pool_clear(&model->pool);
     g_free(model);
 }
 
-gpointer mcx_look_up(const mcx_model *model, mcx_table table, const void *owner, uint64_t value)
+gpointer mcx_look_up(const mcx_model *model, mcx_index table, const void *owner, uint64_t value)
 {
     index_key key = { table, (uintptr_t)owner, value };
 
     return g_hash_table_lookup(model->index, &key);
 }
 
-bool mcx_enter(mcx_model *model, mcx_table table, const void *owner, uint64_t value, gpointer found)
+bool mcx_enter(mcx_model *model, mcx_index table, const void *owner, uint64_t value, gpointer found)
 {
     index_key key = { table, (uintptr_t)owner, value };
 
@@ -83,92 +82,59 @@ uint64_t mcx_host_number(const mcx_endpoint *endpoint)
     return mcx_fingerprint((mcx_bytes){ endpoint->address, endpoint->address_len });
 }
 
-mcx_call_finding mcx_finding_on_message(mcx_finding finding, const mcx_exchange *message)
+static void place_on_frame(mcx_model *model, mcx_finding_state *finding)
 {
-    return (mcx_call_finding){
-        .finding = finding,
-        .call = message->is.call,
-        .origin = message->is.origin,
-        .message = &message->is,
-    };
+    gpointer frame = GUINT_TO_POINTER(finding->is.event->origin.frame);
+
+    finding->is.next = g_hash_table_lookup(model->findings_by_frame, frame);
+    g_hash_table_insert(model->findings_by_frame, frame, finding);
 }
 
-mcx_call_finding mcx_finding_on_run(mcx_finding finding, const mcx_run *run)
+mcx_finding_state *mcx_add_finding(mcx_model *model, mcx_finding finding, const mcx_event *event,
+                                   const char *format, ...)
 {
-    const mcx_stream_key *key = &run->stream->key;
-
-    return (mcx_call_finding){
-        .finding = finding,
-        .call = run->turn->is.call,
-        .origin = { run->head.frame, run->first_us, key->src, key->dst },
-        .ssrc = key->ssrc,
-    };
-}
-
-static void place_on_frame(mcx_model *model, mcx_charge *charge)
-{
-    gpointer frame = GUINT_TO_POINTER(charge->is.origin.frame);
-
-    charge->is.next = g_hash_table_lookup(model->charges_by_frame, frame);
-    g_hash_table_insert(model->charges_by_frame, frame, charge);
-    model->last_charged_frame = MAX(model->last_charged_frame, charge->is.origin.frame);
-}
-
-mcx_charge *mcx_accuse(mcx_model *model, const mcx_call_finding *finding, const char *format, ...)
-{
-    mcx_charge *charge = g_new0(mcx_charge, 1);
+    mcx_finding_state *added = mcx_pool_new(&model->pool, mcx_finding_state);
+    bool was_shown = !model->is_settling && event->origin.frame < model->here->origin.frame;
     va_list arguments;
 
     va_start(arguments, format);
     char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
 
-    charge->is = *finding;
-    if (!model->has_hindsight && finding->origin.frame < model->here.origin.frame) {
-        charge->is.origin = model->here.origin;
-        charge->is.message = model->here.message;
-        charge->is.ssrc = model->here.ssrc;
-    }
-    charge->is.text = g_string_chunk_insert(model->texts, text);
+    added->is = (mcx_call_finding){ finding, g_string_chunk_insert(model->texts, text),
+                                    .event = was_shown ? model->here : event };
     g_free(text);
-    g_ptr_array_add(model->charges, charge);
-    place_on_frame(model, charge);
-    return charge;
+    g_ptr_array_add(model->raised, added);
+    place_on_frame(model, added);
+    return added;
 }
 
 static int by_frame(gconstpointer a, gconstpointer b)
 {
-    const mcx_call_finding *const *first = a, *const *second = b;
+    uint32_t first = (*(const mcx_call_finding *const *)a)->event->origin.frame,
+             second = (*(const mcx_call_finding *const *)b)->event->origin.frame;
 
-    return ((*first)->origin.frame > (*second)->origin.frame) -
-           ((*first)->origin.frame < (*second)->origin.frame);
+    return (first > second) - (first < second);
 }
 
-/* Leaves only the charges that stand. */
+/* Leaves only the findings that stand. */
 void mcx_list_findings(mcx_model *model)
 {
-    g_hash_table_remove_all(model->charges_by_frame);
-    for (guint i = 0; i < model->charges->len; i++) {
-        mcx_charge *charge = model->charges->pdata[i];
+    g_hash_table_remove_all(model->findings_by_frame);
+    for (guint i = 0; i < model->raised->len; i++) {
+        mcx_finding_state *finding = model->raised->pdata[i];
 
-        if (!charge->withdrawn) {
-            place_on_frame(model, charge);
-            g_ptr_array_add(model->findings, charge);
+        if (!finding->withdrawn) {
+            place_on_frame(model, finding);
+            g_ptr_array_add(model->findings, finding);
         }
     }
     g_ptr_array_sort(model->findings, by_frame);
 }
 
-void mcx_add_signal(mcx_model *model, uint32_t frame, const mcx_signal *signal)
+void mcx_sent_by(mcx_event *event, const mcx_side *from)
 {
-    mcx_signal *copy = mcx_pool_new(&model->pool, mcx_signal);
-    mcx_signal *first = g_hash_table_lookup(model->signals, GUINT_TO_POINTER(frame));
-
-    *copy = *signal;
-    if (first) {
-        copy->next = first->next;
-        first->next = copy;
-    } else {
-        g_hash_table_insert(model->signals, GUINT_TO_POINTER(frame), copy);
-    }
+    event->sender = &from->is;
+    if (from->peer)
+        event->receiver = &from->peer->is;
 }

@@ -6,8 +6,8 @@
 #ifndef MCX_PLUGIN_TRACK_MODEL_H
 #define MCX_PLUGIN_TRACK_MODEL_H
 
-#include "plugin/track/kinds.h"
-#include "plugin/track/witness.h"
+#include "plugin/track/capture_facts.h"
+#include "plugin/track/meanings.h"
 
 /* The tolerances. docs/calls.md gives the reasons. */
 #define MCX_MS(n) (INT64_C(1000) * (n))
@@ -21,78 +21,66 @@
 #define MCX_NEVER INT64_MAX
 
 enum {
-    MCX_TRIES = 3,          /* C100, C101 */
-    MCX_STRAY_PACKETS = 3,  /* fewer packets without a grant are not talk */
-    MCX_MAX_POSITIONS = 64, /* control messages of one datagram */
-    MCX_MAX_TALKERS = 16,   /* at once on one leg */
-};
+    MCX_TRIES = 3,         /* C100, C101 */
+    MCX_STRAY_PACKETS = 3, /* fewer packets without a grant are not talk */
 
-typedef struct mcx_leg mcx_leg;
-typedef struct mcx_side mcx_side;
+    MCX_MAX_TALKERS = 16, /* at once on one leg */
+};
 
 typedef struct {
     mcx_call_finding is;
     bool withdrawn;
-    struct mcx_turn *turn; /* that was sent without a grant */
-} mcx_charge;
+    struct mcx_burst_state *burst; /* that was sent without a grant */
+} mcx_finding_state;
 
 /* How protected and clear packets have mixed so far, in one class of packets. */
 typedef struct {
     bool has_protected;
     mcx_side *clear_sender; /* of the first clear packet that came before any protected one, or NULL */
-    mcx_call_finding first_clear;
-} mcx_mixture;
+    const mcx_event *first_clear;
+} mcx_protection_mix;
 
-/* A call. Here and below, the first member is what the public header shows. */
+/* A call. */
 typedef struct {
     mcx_call is;
-    uint32_t seed; /* names it in hints */
+    uint32_t seed; /* names it in hindsight */
     unsigned open_legs;
     uint32_t refer_cseq;
     mcx_moment implicit_request; /* in its REFER */
     GPtrArray *sides;
-    struct mcx_turn *latest;
+    struct mcx_burst_state *latest;
     mcx_side *holder; /* the last to be granted the floor */
     bool has_key_id;
     uint32_t key_id;
-    mcx_mixture media;
-} mcx_talk;
+    mcx_protection_mix media;
+} mcx_call_state;
 
 typedef enum {
     MCX_UNJUDGED,
     MCX_DOUBTFUL, /* a request was open, so the capture may have lost the grant */
-    MCX_GUILTY,
-} mcx_verdict;
+    MCX_UNGRANTED,
+} mcx_permission;
 
 /* A talk burst. */
-typedef struct mcx_turn {
+typedef struct mcx_burst_state {
     mcx_burst is;
     mcx_side *holder;       /* NULL if the talker's own leg is not known */
     mcx_side *source;       /* whose packets are counted */
     const mcx_leg *told_on; /* the leg whose Taken started it */
     const mcx_media_stream *stream;
     bool named; /* its talker comes from floor control or a GUK-ID, and is no mere SIP address */
-    mcx_verdict verdict;
+    mcx_permission permission;
     const char *cause; /* why its sender had no permission */
     uint32_t cause_frame;
     int64_t cause_us;
-    uint32_t strays;         /* packets that count against it */
-    const mcx_run *evidence; /* starts with the third of them */
-    mcx_charge *charge;
-} mcx_turn;
-
-/* A control message. */
-typedef struct mcx_exchange {
-    mcx_message is;
-    const mcx_control_entry *entry;
-    const mcx_meaning *meaning;
-    mcx_side *from;
-    struct mcx_exchange *next; /* on the same frame */
-} mcx_exchange;
+    uint32_t strays;                 /* packets that count against it */
+    const mcx_media_event *evidence; /* starts with the third of them */
+    mcx_finding_state *finding;
+} mcx_burst_state;
 
 /* A message that is owed an answer or an acknowledgement. */
 typedef struct {
-    mcx_exchange *first;
+    mcx_control_event *first;
     unsigned tries;
     int64_t last_us, until_us; /* its last transmission; when its sender stopped waiting */
     bool for_ack, met, excused;
@@ -113,29 +101,28 @@ typedef struct {
     bool shared; /* dual floor or multi-talker */
     const char *cause;
     mcx_moment since;
-    int64_t grace_us;   /* until then, media belongs to the turn that ended */
+    int64_t grace_us;   /* until then, media belongs to the burst that ended */
     int64_t revoked_us; /* the last repeat of a Revoke */
     mcx_moment request;
-    mcx_exchange *requested_by; /* NULL for an implicit request */
+    mcx_control_event *requested_by; /* NULL for an implicit request */
     bool waited_in_queue;
-    mcx_turn *turn;      /* its latest */
-    mcx_exchange *rival; /* gave the floor to another while this side held it */
+    mcx_burst_state *burst;   /* its latest */
+    mcx_control_event *rival; /* gave the floor to another while this side held it */
 } mcx_floor;
 
 struct mcx_side {
+    mcx_party is; /* without its address */
     mcx_leg *leg;
     mcx_side *peer; /* NULL on a multicast channel */
-    mcx_talk *listed_in;
-    mcx_role role;
+    mcx_call_state *listed_in;
     bool role_proven;
-    const char *user;
-    bool named; /* as in mcx_turn */
+    bool named; /* as in mcx_burst_state */
     const mcx_description *description;
     mcx_endpoint signalling, host; /* where its SIP, and its other packets, come from */
     bool heard;                    /* the capture has its direction */
     bool sent_media;
     const mcx_call *blamed_for_clear[2]; /* media, and control */
-    mcx_exchange *first_sent, *last_sent, *last_floor_sent;
+    mcx_control_event *first_sent, *last_sent, *last_floor_sent;
     mcx_wait *asked[MCX_ASKING_KINDS], *unacknowledged[MCX_SUBTYPE_BITS + 1];
     mcx_floor floor;
     const mcx_media_stream *granted_stream; /* the last that it sent with permission */
@@ -154,9 +141,9 @@ struct mcx_leg {
     uint32_t seed;
     unsigned epoch; /* rises with each change that bears on media */
     mcx_side *sides[2];
-    GPtrArray *calls; /* a timeline of mcx_stay */
-    mcx_talk *call;   /* the last of them */
-    mcx_talk *referred;
+    GPtrArray *calls;     /* a timeline of mcx_membership */
+    mcx_call_state *call; /* the last of them */
+    mcx_call_state *referred;
     const char *session; /* the identity in the last Connect */
     mcx_service service;
     mcx_dialog dialog;
@@ -167,27 +154,19 @@ struct mcx_leg {
     bool doubtful;          /* it holds more than one participant's traffic */
     bool left, ended;
     int64_t left_us, last_us, media_us;
-    int sequence, newest_sequence;    /* of Idle and Taken, or -1: to follow on from, and the last seen */
-    mcx_turn *heard[MCX_MAX_TALKERS]; /* turns of others that it was told of */
+    int sequence, newest_sequence; /* of Idle and Taken, or -1: to follow on from, and the last seen */
+    mcx_burst_state *heard[MCX_MAX_TALKERS]; /* bursts of others that it was told of */
     unsigned heard_count;
     mcx_side *arbitrator, *requester; /* off-network */
-    mcx_mixture control;
+    mcx_protection_mix control;
 };
 
 /* A leg's time in a call. */
 typedef struct {
     uint32_t frame;
-    mcx_talk *call;
+    mcx_call_state *call;
     int64_t left_us;
-} mcx_stay;
-
-/* A SIP or MONP message. */
-typedef struct mcx_signal {
-    const char *call_id, *user;
-    mcx_talk *call;
-    const mcx_leg *leg;
-    struct mcx_signal *next; /* on the same frame */
-} mcx_signal;
+} mcx_membership;
 
 /* What one pass over the log found too late, for the next pass. Calls and legs are named by their seeds. */
 typedef struct {
@@ -195,25 +174,24 @@ typedef struct {
     GHashTable *servers;  /* leg to 1 + the index of the side that is the server */
     GHashTable *sessions; /* the set of legs that are pre-established sessions */
     bool grew;
-} mcx_hints;
+} mcx_hindsight;
 
 typedef struct {
-    const mcx_witness *witness;
-    mcx_hints *hints;
+    const mcx_capture_facts *facts;
+    mcx_hindsight *hindsight;
     uint32_t seed;     /* the place in the log of the entry at hand, from 1 */
     int64_t newest_us; /* of all events */
-    /* Without hindsight, earlier frames have been shown already. A finding about one of them goes here
+    int64_t access_limit_us;
+    /* Before settling, earlier frames have been shown already. A finding about one of them goes here
      * instead. */
-    bool has_hindsight;
-    mcx_call_finding here;
-    GPtrArray *calls, *legs, *waits, *charges, *findings;
-    mcx_pool media_pool; /* what each media packet updates: calls, legs and turns */
-    mcx_pool pool;       /* sides, exchanges and signals */
+    bool is_settling;
+    const mcx_event *here;
+    GPtrArray *calls, *legs, *waits, *raised, *findings;
+    mcx_pool pool;
     GStringChunk *texts;
     GTree *routes;
     GHashTable *index;
-    GHashTable *messages, *signals, *charges_by_frame; /* each by frame number */
-    uint32_t last_charged_frame;
+    GHashTable *findings_by_frame;
 } mcx_model;
 
 /* Where a packet travels. */
@@ -236,37 +214,35 @@ typedef enum {
     MCX_LEG_BY_BEARER,     /* group, service */
     MCX_SIDE_BY_HOST,      /* leg, host */
     MCX_SIDE_BY_USER,      /* leg, user */
-    MCX_TURN_BY_SSRC,      /* call or none, SSRC */
-    MCX_TURN_BY_USER,      /* call, user */
+    MCX_BURST_BY_SSRC,     /* call or none, SSRC */
+    MCX_BURST_BY_USER,     /* call, user */
     MCX_CALL_HAS_KEY,      /* call, key ID */
     MCX_CALL_HAS_CALL_ID,  /* call, Call-ID */
     MCX_CALL_HAS_USER,     /* call, user */
     MCX_CALL_HAS_ADDRESSES /* call, host and user */
-} mcx_table;
+} mcx_index;
 
 static inline mcx_moment mcx_moment_of(const mcx_origin *origin)
 {
     return (mcx_moment){ origin->frame, origin->time_us };
 }
 
-static inline bool mcx_is_over(const mcx_turn *turn)
+static inline bool mcx_is_over(const mcx_burst_state *burst)
 {
-    return turn->is.release.frame != 0;
+    return burst->is.release.frame != 0;
 }
 
 /* model.c */
-mcx_model *mcx_model_new(const mcx_witness *witness, mcx_hints *hints);
+mcx_model *mcx_model_new(const mcx_capture_facts *facts, mcx_hindsight *hindsight);
 void mcx_model_free(mcx_model *model);
-gpointer mcx_look_up(const mcx_model *model, mcx_table table, const void *owner, uint64_t value);
-bool mcx_enter(mcx_model *model, mcx_table table, const void *owner, uint64_t value,
+gpointer mcx_look_up(const mcx_model *model, mcx_index table, const void *owner, uint64_t value);
+bool mcx_enter(mcx_model *model, mcx_index table, const void *owner, uint64_t value,
                gpointer found); /* new? */
 uint64_t mcx_host_number(const mcx_endpoint *endpoint);
-mcx_charge *mcx_accuse(mcx_model *model, const mcx_call_finding *finding, const char *format, ...)
-    G_GNUC_PRINTF(3, 4);
-mcx_call_finding mcx_finding_on_message(mcx_finding finding, const mcx_exchange *message);
-mcx_call_finding mcx_finding_on_run(mcx_finding finding, const mcx_run *run);
+mcx_finding_state *mcx_add_finding(mcx_model *model, mcx_finding finding, const mcx_event *event,
+                                   const char *format, ...) G_GNUC_PRINTF(4, 5);
 void mcx_list_findings(mcx_model *model);
-void mcx_add_signal(mcx_model *model, uint32_t frame, const mcx_signal *signal);
+void mcx_sent_by(mcx_event *event, const mcx_side *from);
 
 /* legs.c */
 mcx_leg *mcx_leg_new(mcx_model *model, bool multicast, int64_t now_us);
@@ -275,17 +251,17 @@ bool mcx_leg_is_live(const mcx_leg *leg, int64_t now_us);
 void mcx_name_side(mcx_model *model, mcx_side *side, const char *user);
 void mcx_assume_role(mcx_side *side, mcx_role role);
 void mcx_prove_role(mcx_model *model, mcx_side *side, mcx_role role);
-mcx_talk *mcx_call_new(mcx_model *model, mcx_moment at);
-mcx_talk *mcx_call_named(const mcx_model *model, const mcx_call *names, int64_t now_us);
-void mcx_name_call(mcx_model *model, mcx_talk *call, const mcx_call *names);
-void mcx_add_call_id(mcx_model *model, mcx_talk *call, const char *call_id);
-void mcx_same_call(mcx_model *model, const mcx_talk *a, const mcx_talk *b);
-void mcx_join_call(mcx_model *model, mcx_leg *leg, mcx_talk *call, mcx_moment at);
+mcx_call_state *mcx_call_new(mcx_model *model, mcx_moment at);
+mcx_call_state *mcx_call_named(const mcx_model *model, const mcx_call *names, int64_t now_us);
+void mcx_name_call(mcx_model *model, mcx_call_state *call, const mcx_call *names);
+void mcx_add_call_id(mcx_model *model, mcx_call_state *call, const char *call_id);
+void mcx_same_call(mcx_model *model, const mcx_call_state *a, const mcx_call_state *b);
+void mcx_join_call(mcx_model *model, mcx_leg *leg, mcx_call_state *call, mcx_moment at);
 void mcx_leave_call(mcx_leg *leg, mcx_moment at);
 void mcx_end_leg(mcx_leg *leg, mcx_moment at);
-void mcx_extend_call(mcx_talk *call, mcx_moment at);
-mcx_talk *mcx_call_for_traffic(mcx_model *model, mcx_side *from, mcx_moment at);
-void mcx_list_parties(mcx_model *model, mcx_talk *call);
+void mcx_extend_call(mcx_call_state *call, mcx_moment at);
+mcx_call_state *mcx_call_for_traffic(mcx_model *model, mcx_side *from, mcx_moment at);
+void mcx_list_parties(mcx_model *model, mcx_call_state *call);
 
 /* routes.c */
 GTree *mcx_routes_new(void);
@@ -297,73 +273,65 @@ mcx_route mcx_route_media(mcx_model *model, const mcx_origin *origin, uint32_t s
 mcx_route mcx_find_route(const mcx_model *model, const mcx_origin *origin, uint32_t ssrc);
 mcx_leg *mcx_unsignalled_leg(const mcx_model *model, const mcx_origin *origin);
 
-/* dialogs.c and sessions.c */
-void mcx_apply_sip(mcx_model *model, const mcx_sip_entry *entry);
-void mcx_apply_monp(mcx_model *model, const mcx_monp_entry *entry);
-void mcx_refer(mcx_model *model, const mcx_sip_entry *entry, const mcx_call *names);
-void mcx_apply_session_control(mcx_model *model, mcx_exchange *message);
-void mcx_apply_bearer_control(mcx_model *model, mcx_exchange *message);
+/* dialogs.c, pre_established.c, bearers.c and off_network.c */
+void mcx_apply_sip(mcx_model *model, mcx_sip_event *event);
+void mcx_apply_monp(mcx_model *model, mcx_monp_event *event);
+void mcx_refer(mcx_model *model, mcx_sip_event *event, const mcx_call *names);
+void mcx_apply_session_control(mcx_model *model, mcx_control_event *message);
+void mcx_apply_bearer_control(mcx_model *model, mcx_control_event *message);
 
-/* messages.c and answers.c */
-void mcx_apply_control(mcx_model *model, const mcx_control_entry *entry);
-void mcx_link_message(mcx_model *model, mcx_exchange *message, mcx_side *addressee);
+/* control.c and answers.c */
+void mcx_apply_control(mcx_model *model, mcx_control_event *message);
+void mcx_link_message(mcx_model *model, mcx_control_event *message, mcx_side *addressee);
 void mcx_stop_waiting(mcx_side *side, int64_t now_us);
 void mcx_report_unanswered(mcx_model *model);
 
 /* floor.c */
 void mcx_reset_floor(mcx_side *side, mcx_floor_state state, mcx_moment at);
-void mcx_request_floor(mcx_side *side, mcx_exchange *message, mcx_moment at);
-mcx_turn *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_exchange *message, mcx_moment at);
-mcx_side *mcx_addressee(const mcx_model *model, const mcx_exchange *message);
-void mcx_apply_floor(mcx_model *model, mcx_exchange *message, mcx_side *addressee);
+void mcx_request_floor(mcx_side *side, mcx_control_event *message, mcx_moment at);
+mcx_burst_state *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_control_event *message,
+                                 mcx_moment at);
+mcx_side *mcx_addressee(const mcx_model *model, const mcx_control_event *message);
+void mcx_apply_floor(mcx_model *model, mcx_control_event *message, mcx_side *addressee);
 
-/* turns.c */
+/* bursts.c */
 typedef struct {
     const char *user;
     bool has_ssrc;
     uint32_t ssrc;
-} mcx_identity;
+} mcx_talker_id;
 
-mcx_turn *mcx_turn_new(mcx_model *model, mcx_talk *call);
-bool mcx_turn_fits(const mcx_turn *turn, const mcx_identity *who);
-bool mcx_turn_goes_on(const mcx_turn *turn, int64_t now_us);
-mcx_turn *mcx_find_turn(const mcx_model *model, const mcx_talk *call, const mcx_identity *who,
-                        int64_t now_us);
-void mcx_identify_turn(mcx_model *model, mcx_turn *turn, const mcx_identity *who);
-void mcx_give_turn(mcx_side *side, mcx_turn *turn);
-void mcx_end_turn(mcx_turn *turn, mcx_moment at);
-void mcx_hear_turn(mcx_leg *leg, mcx_turn *turn);
-void mcx_end_heard_turns(mcx_leg *leg, const mcx_turn *except, mcx_moment at);
+mcx_burst_state *mcx_burst_new(mcx_model *model, mcx_call_state *call);
+bool mcx_burst_fits(const mcx_burst_state *burst, const mcx_talker_id *who);
+bool mcx_burst_goes_on(const mcx_burst_state *burst, int64_t now_us);
+mcx_burst_state *mcx_find_burst(const mcx_model *model, const mcx_call_state *call, const mcx_talker_id *who,
+                                int64_t now_us);
+void mcx_identify_burst(mcx_model *model, mcx_burst_state *burst, const mcx_talker_id *who);
+void mcx_give_burst(mcx_side *side, mcx_burst_state *burst);
+void mcx_end_burst(mcx_burst_state *burst, mcx_moment at);
+void mcx_hear_burst(mcx_leg *leg, mcx_burst_state *burst);
+void mcx_end_heard_bursts(mcx_leg *leg, const mcx_burst_state *except, mcx_moment at);
 
-/* media.c and mixture.c */
-mcx_lease mcx_apply_run(mcx_model *model, mcx_run *run);
-void mcx_count_packets(const mcx_lease *lease, mcx_turn *turn, uint32_t packets, mcx_moment last);
-void mcx_convict(mcx_model *model, mcx_turn *turn);
-void mcx_acquit(mcx_turn *turn);
+/* media.c and mixed_protection.c */
+void mcx_apply_run(mcx_model *model, mcx_media_event *run);
+void mcx_count_packets(const mcx_media_event *run, uint32_t packets);
+void mcx_report_ungranted(mcx_model *model, mcx_burst_state *burst);
+void mcx_excuse_ungranted(mcx_burst_state *burst);
 void mcx_excuse_lost_grants(mcx_model *model);
-void mcx_note_protection(mcx_model *model, mcx_side *from, mcx_protection protection,
-                         const mcx_call_finding *place);
+void mcx_note_protection(mcx_model *model, mcx_side *from, mcx_protection protection, const mcx_event *event);
+
+/* access_time.c */
+void mcx_check_access_time(mcx_model *model, const mcx_event *event);
 
 /* tracker.c; results.c reads it. */
 struct mcx_tracker {
-    GPtrArray *log;
-    GStringChunk *strings;
-    mcx_pool pool;         /* streams and runs */
-    GHashTable *streams;   /* the set of mcx_media_stream */
-    GHashTable *dialogs;   /* the set of Call-IDs that are Mission Critical */
-    mcx_media_stream *hot; /* the stream of the last packet */
-    mcx_witness *witness;
-    mcx_hints hints;
+    mcx_log log;
+    GHashTable *dialogs; /* the set of Call-IDs that are Mission Critical */
+    mcx_capture_facts *facts;
+    mcx_hindsight hindsight;
     mcx_model *model;
     uint32_t newest_frame;
     bool settled, untidy;
 };
-
-static inline mcx_media_stream *mcx_find_stream(const mcx_tracker *tracker, const mcx_stream_key *key)
-{
-    if (tracker->hot && memcmp(&tracker->hot->key, key, sizeof *key) == 0)
-        return tracker->hot;
-    return g_hash_table_lookup(tracker->streams, key);
-}
 
 #endif

@@ -9,135 +9,86 @@ const GPtrArray *mcx_tracker_calls(const mcx_tracker *tracker)
 
 static const mcx_call *call_of_leg(const mcx_leg *leg, const mcx_origin *origin)
 {
-    const mcx_stay *stay = mcx_latest_at(leg->calls, origin->frame);
+    const mcx_membership *membership = mcx_latest_at(leg->calls, origin->frame);
 
     /* A pre-established session is kept alive between its calls. */
-    if (!stay || (leg->pre_established && origin->time_us - stay->left_us > MCX_LINGER_US))
+    if (!membership || (leg->pre_established && origin->time_us - membership->left_us > MCX_LINGER_US))
         return NULL;
-    return &stay->call->is;
+    return &membership->call->is;
 }
 
-static const mcx_exchange *find_message(const mcx_tracker *tracker, const mcx_origin *origin,
-                                        unsigned position)
+const mcx_event *mcx_tracker_events_of(const mcx_tracker *tracker, uint32_t frame)
 {
-    const mcx_exchange *message =
-        g_hash_table_lookup(tracker->model->messages, GUINT_TO_POINTER(origin->frame));
-
-    while (message && !(message->is.position == position && mcx_same_flow(&message->is.origin, origin)))
-        message = message->next;
-    return message;
+    return g_hash_table_lookup(tracker->log.by_frame, GUINT_TO_POINTER(frame));
 }
 
-const mcx_message *mcx_tracker_message(const mcx_tracker *tracker, const mcx_origin *origin,
-                                       unsigned position)
+static bool is_named_by(const mcx_event *event, const mcx_locator *wanted)
 {
-    return (const mcx_message *)find_message(tracker, origin, position);
+    if (event->kind != wanted->kind)
+        return false;
+    if (event->kind == MCX_EVENT_SIP)
+        return !wanted->call_id || strcmp(((const mcx_sip_event *)event)->said.call_id, wanted->call_id) == 0;
+    return event->position == wanted->position && mcx_same_flow(&event->origin, &wanted->origin);
 }
 
 /* What a server sends is about a user, but not from one. */
-static mcx_place place_of_message(const mcx_exchange *message)
+static mcx_place place_of_message(const mcx_tracker *tracker, const mcx_locator *wanted)
 {
-    bool from_user = message->from && message->from->role == MCX_PARTICIPANT;
+    const mcx_event *event = mcx_tracker_events_of(tracker, wanted->origin.frame);
 
-    return (mcx_place){ message->is.call, message->is.burst, from_user ? message->from->user : NULL };
+    while (event && !is_named_by(event, wanted))
+        event = event->next;
+    if (!event)
+        return (mcx_place){ NULL };
+    if (event->kind != MCX_EVENT_CONTROL)
+        return (mcx_place){ event, event->call, NULL, event->user };
+    return (mcx_place){ event, event->call, event->burst,
+                        event->sender->role == MCX_PARTICIPANT ? event->sender->user : NULL };
 }
 
-mcx_place mcx_tracker_place_of_packet(const mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc)
+static mcx_place place_of_datagram(const mcx_tracker *tracker, const mcx_locator *wanted)
 {
+    mcx_origin origin = wanted->origin;
     const mcx_media_stream *stream =
-        mcx_find_stream(tracker, &(mcx_stream_key){ origin->src, origin->dst, ssrc });
-    const mcx_run *run = stream ? mcx_latest_at(stream->runs, origin->frame) : NULL;
-    mcx_origin sane = *origin;
+        g_hash_table_lookup(tracker->log.streams, &(mcx_stream_key){ origin.src, origin.dst, wanted->ssrc });
+    const mcx_media_event *run = stream ? mcx_latest_at(stream->runs, origin.frame) : NULL;
 
-    sane.time_us = mcx_sane_time(origin->time_us);
+    origin.time_us = mcx_sane_time(origin.time_us);
     /* A copy of a run's last packet comes just after it. */
-    if (run && (origin->frame <= run->last.frame || sane.time_us - run->last.time_us <= MCX_IN_FLIGHT_US))
-        return (mcx_place){ run->turn->is.call, &run->turn->is, run->turn->is.talker };
+    if (run && (origin.frame <= run->last.frame || origin.time_us - run->last.time_us <= MCX_IN_FLIGHT_US))
+        return (mcx_place){ &run->is, run->is.call, run->is.burst, run->is.burst->talker };
 
-    const mcx_exchange *message = find_message(tracker, origin, 0);
+    mcx_place control = place_of_message(tracker, &(mcx_locator){ origin, .kind = MCX_EVENT_CONTROL });
+    if (control.event)
+        return control;
 
-    if (message)
-        return place_of_message(message);
-
-    mcx_route route = mcx_find_route(tracker->model, &sane, ssrc);
-    const mcx_call *call = route.leg ? call_of_leg(route.leg, &sane) : NULL;
-
-    return (mcx_place){ call, NULL,
-                        route.from && route.from->role == MCX_PARTICIPANT ? route.from->user : NULL };
+    mcx_route route = mcx_find_route(tracker->model, &origin, wanted->ssrc);
+    return (mcx_place){ .call = route.leg ? call_of_leg(route.leg, &origin) : NULL,
+                        .user = route.from && route.from->is.role == MCX_PARTICIPANT ? route.from->is.user
+                                                                                     : NULL };
 }
 
-/* The setup of a pre-established session goes with the first call on it. */
-static const mcx_call *call_of_signal(const mcx_signal *signal, uint32_t frame)
+mcx_place mcx_tracker_locate(const mcx_tracker *tracker, const mcx_locator *wanted)
 {
-    const mcx_stay *first = signal->leg && signal->leg->calls->len > 0 ? signal->leg->calls->pdata[0] : NULL;
+    mcx_place place =
+        wanted->kind != MCX_EVENT_MEDIA ? place_of_message(tracker, wanted) : (mcx_place){ NULL };
 
-    if (signal->call)
-        return &signal->call->is;
-    return first && frame < first->frame ? &first->call->is : NULL;
-}
-
-const mcx_call *mcx_tracker_call_of_signal(const mcx_tracker *tracker, uint32_t frame, const char *call_id)
-{
-    const mcx_signal *signal = g_hash_table_lookup(tracker->model->signals, GUINT_TO_POINTER(frame));
-
-    while (signal && g_strcmp0(signal->call_id, call_id) != 0)
-        signal = signal->next;
-    return signal ? call_of_signal(signal, frame) : NULL;
-}
-
-mcx_place mcx_tracker_place_of_frame(const mcx_tracker *tracker, uint32_t frame)
-{
-    const mcx_signal *signal = g_hash_table_lookup(tracker->model->signals, GUINT_TO_POINTER(frame));
-    const mcx_exchange *message = g_hash_table_lookup(tracker->model->messages, GUINT_TO_POINTER(frame));
-
-    if (signal)
-        return (mcx_place){ call_of_signal(signal, frame), NULL, signal->user };
-    return message ? place_of_message(message) : (mcx_place){ 0 };
+    /* A copy of a control message is no event, and belongs where its flow does. */
+    if (wanted->kind == MCX_EVENT_MEDIA || (wanted->kind == MCX_EVENT_CONTROL && !place.event)) {
+        place = place_of_datagram(tracker, wanted);
+        place.event = wanted->kind == MCX_EVENT_MEDIA ? place.event : NULL;
+    }
+    return place;
 }
 
 const mcx_call_finding *mcx_tracker_findings_of(const mcx_tracker *tracker, uint32_t frame)
 {
-    if (MCX_LIKELY(frame > tracker->model->last_charged_frame))
-        return NULL;
-    return g_hash_table_lookup(tracker->model->charges_by_frame, GUINT_TO_POINTER(frame));
+    return g_hash_table_lookup(tracker->model->findings_by_frame, GUINT_TO_POINTER(frame));
 }
 
 const GPtrArray *mcx_tracker_findings(const mcx_tracker *tracker)
 {
     return tracker->model->findings;
-}
-
-static int by_duration(gconstpointer a, gconstpointer b)
-{
-    int64_t first = *(const int64_t *)a, second = *(const int64_t *)b;
-
-    return (first > second) - (first < second);
-}
-
-static int64_t percentile(const GArray *sorted, unsigned percent)
-{
-    uint64_t rank = ((uint64_t)sorted->len * percent + 99) / 100;
-
-    return rank > 0 ? g_array_index(sorted, int64_t, rank - 1) : MCX_NO_TIME;
-}
-
-mcx_access_times mcx_access_times_of(const GPtrArray *bursts)
-{
-    GArray *times = g_array_new(FALSE, FALSE, sizeof(int64_t));
-
-    for (guint i = 0; i < bursts->len; i++) {
-        const mcx_burst *burst = bursts->pdata[i];
-
-        if (burst->access_us != MCX_NO_TIME && !burst->queued)
-            g_array_append_vals(times, &burst->access_us, 1);
-    }
-    g_array_sort(times, by_duration);
-
-    mcx_access_times result = { times->len, percentile(times, 50), percentile(times, 95),
-                                percentile(times, 100) };
-
-    g_array_unref(times);
-    return result;
 }
 
 const char *mcx_service_name(mcx_service service)

@@ -104,7 +104,7 @@ void mcx_route_channel(mcx_model *model, mcx_leg *leg, const mcx_endpoint *chann
     bind_key(model, (route_key){ *channel, anywhere, 0, BY_ENDPOINT }, leg, NULL, at);
 }
 
-static const mcx_line *line_of(const mcx_side *side, size_t index)
+static const mcx_media_line *line_of(const mcx_side *side, size_t index)
 {
     const mcx_description *description = side->description;
 
@@ -114,7 +114,7 @@ static const mcx_line *line_of(const mcx_side *side, size_t index)
     return &description->lines[index];
 }
 
-static mcx_endpoint port_of(const mcx_line *line, bool rtcp)
+static mcx_endpoint port_of(const mcx_media_line *line, bool rtcp)
 {
     mcx_endpoint endpoint = line->endpoint;
 
@@ -125,7 +125,7 @@ static mcx_endpoint port_of(const mcx_line *line, bool rtcp)
 
 static void route_port(mcx_model *model, mcx_side *side, size_t index, bool rtcp, mcx_moment at)
 {
-    const mcx_line *line = line_of(side, index), *peer_line = line_of(side->peer, index);
+    const mcx_media_line *line = line_of(side, index), *peer_line = line_of(side->peer, index);
 
     if (!line)
         return;

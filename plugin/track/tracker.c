@@ -4,70 +4,53 @@
 
 #include "plugin/track/model.h"
 
-/* Each pass over the log may leave hints for the next: sessions, then roles, then joins. */
+/* Each pass over the log may learn something for the next: sessions, then roles, then joins. */
 enum {
     MAX_PASSES = 4
 };
 
-static void clear_stream(gpointer data)
-{
-    g_ptr_array_unref(((mcx_media_stream *)data)->runs);
-}
-
-mcx_tracker *mcx_tracker_new(void)
+mcx_tracker *mcx_tracker_new(int64_t access_limit_us)
 {
     mcx_tracker *tracker = g_new(mcx_tracker, 1);
 
     *tracker = (mcx_tracker){
-        .log = g_ptr_array_new(),
-        .strings = g_string_chunk_new(4096),
-        .streams = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, clear_stream, NULL),
         .dialogs = g_hash_table_new(g_str_hash, g_str_equal),
-        .witness = mcx_witness_new(),
-        .hints = { g_hash_table_new(NULL, NULL), g_hash_table_new(NULL, NULL), g_hash_table_new(NULL, NULL),
-                   false },
+        .facts = mcx_capture_facts_new(),
+        .hindsight = { g_hash_table_new(NULL, NULL), g_hash_table_new(NULL, NULL),
+                       g_hash_table_new(NULL, NULL), false },
     };
-    tracker->model = mcx_model_new(tracker->witness, &tracker->hints);
+    mcx_log_init(&tracker->log);
+    tracker->model = mcx_model_new(tracker->facts, &tracker->hindsight);
+    tracker->model->access_limit_us = access_limit_us;
     return tracker;
 }
 
 void mcx_tracker_free(mcx_tracker *tracker)
 {
-    if (!tracker)
-        return;
     mcx_model_free(tracker->model);
-    g_hash_table_unref(tracker->hints.joins);
-    g_hash_table_unref(tracker->hints.servers);
-    g_hash_table_unref(tracker->hints.sessions);
-    mcx_witness_free(tracker->witness);
+    g_hash_table_unref(tracker->hindsight.joins);
+    g_hash_table_unref(tracker->hindsight.servers);
+    g_hash_table_unref(tracker->hindsight.sessions);
+    mcx_capture_facts_free(tracker->facts);
     g_hash_table_unref(tracker->dialogs);
-    g_hash_table_unref(tracker->streams);
-    g_ptr_array_set_free_func(tracker->log, mcx_entry_free);
-    g_ptr_array_unref(tracker->log);
-    g_string_chunk_free(tracker->strings);
-    mcx_pool_clear(&tracker->pool);
+    mcx_log_clear(&tracker->log);
     g_free(tracker);
 }
 
-static void apply(mcx_model *model, mcx_entry *entry)
+static void apply(mcx_model *model, mcx_event *event, guint place_in_log)
 {
-    switch (entry->kind) {
-    case MCX_ENTRY_SIP:
-        mcx_apply_sip(model, (const mcx_sip_entry *)entry);
-        break;
-    case MCX_ENTRY_MONP:
-        mcx_apply_monp(model, (const mcx_monp_entry *)entry);
-        break;
-    case MCX_ENTRY_CONTROL:
-        mcx_apply_control(model, (const mcx_control_entry *)entry);
-        break;
-    case MCX_ENTRY_RUN: {
-        mcx_run *run = (mcx_run *)entry;
-
-        run->stream->lease = mcx_apply_run(model, run);
-        break;
-    }
-    }
+    mcx_forget_conclusions(event);
+    model->here = event;
+    model->seed = place_in_log;
+    if (event->kind == MCX_EVENT_SIP)
+        mcx_apply_sip(model, (mcx_sip_event *)event);
+    else if (event->kind == MCX_EVENT_MONP)
+        mcx_apply_monp(model, (mcx_monp_event *)event);
+    else if (event->kind == MCX_EVENT_CONTROL)
+        mcx_apply_control(model, (mcx_control_event *)event);
+    else
+        mcx_apply_run(model, (mcx_media_event *)event);
+    mcx_check_access_time(model, event);
 }
 
 static void note_time(mcx_tracker *tracker, const mcx_origin *origin)
@@ -77,173 +60,134 @@ static void note_time(mcx_tracker *tracker, const mcx_origin *origin)
     tracker->model->newest_us = MAX(tracker->model->newest_us, mcx_sane_time(origin->time_us));
 }
 
-static void add_entry(mcx_tracker *tracker, mcx_entry *entry, const mcx_origin *origin, bool reported_before)
+/* event is the last of the log. */
+static void take_in(mcx_tracker *tracker, mcx_event *event, bool reported_before)
 {
-    g_ptr_array_add(tracker->log, entry);
-    if (reported_before || entry->frame < tracker->newest_frame) {
+    if (reported_before || event->origin.frame < tracker->newest_frame) {
         tracker->untidy = true;
     } else {
-        tracker->model->seed = tracker->log->len;
-        apply(tracker->model, entry);
+        mcx_log_index(&tracker->log, event);
+        apply(tracker->model, event, tracker->log.events->len);
     }
-    note_time(tracker, origin);
+    note_time(tracker, &event->origin);
 }
 
-static bool starts_dialog(const mcx_sip_event *event)
+void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message)
 {
-    if (g_strcmp0(event->method, "INVITE") == 0 || g_strcmp0(event->method, "REFER") == 0)
-        return event->mission_critical || (event->sdp && event->sdp->service);
-    /* In a capture that starts late or has one direction, an answer may be the first that is seen. */
-    return event->sdp && event->sdp->service && (!event->method || g_strcmp0(event->method, "UPDATE") == 0);
-}
-
-/* A REFER that neither names nor describes a call sets none up. */
-static bool is_idle_refer(const mcx_sip_event *event)
-{
-    return g_strcmp0(event->method, "REFER") == 0 && !event->sdp && !event->session_type &&
-           !event->calling_group && !event->called_party;
-}
-
-void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_event *event)
-{
-    if (g_strcmp0(event->method, "REGISTER") == 0 && mcx_witness_register(tracker->witness, &event->origin))
+    if (g_strcmp0(message->method, "REGISTER") == 0 && mcx_note_register(tracker->facts, &message->origin))
         tracker->settled = false;
-    if (!event->call_id || !*event->call_id ||
-        (!g_hash_table_contains(tracker->dialogs, event->call_id) &&
-         (!starts_dialog(event) || is_idle_refer(event))))
+    if (!message->call_id || !*message->call_id ||
+        !(message->mission_critical || g_hash_table_contains(tracker->dialogs, message->call_id)))
         return;
+    g_hash_table_add(tracker->dialogs, (gpointer)mcx_log_text(&tracker->log, message->call_id));
+    take_in(tracker, mcx_log_sip(&tracker->log, message), false);
+}
 
-    mcx_entry *entry = mcx_copy_sip(tracker->strings, event);
+void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message)
+{
+    mcx_locator wanted = { message->origin, MCX_EVENT_SIP, .call_id = message->call_id };
+    mcx_sip_event *logged = (mcx_sip_event *)mcx_tracker_locate(tracker, &wanted).event;
 
-    g_hash_table_add(tracker->dialogs, (gpointer)((mcx_sip_entry *)entry)->event.call_id);
-    add_entry(tracker, entry, &event->origin, false);
+    if (logged) {
+        mcx_log_complete_sip(&tracker->log, logged, &message->info, message->sdp);
+        tracker->settled = false;
+    }
 }
 
 /* Probes and alerts have no call identifier, and belong to no call. */
-void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_event *event)
+void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_message *message)
 {
-    if (event->has_call_id)
-        add_entry(tracker, mcx_copy_monp(tracker->strings, event), &event->origin, false);
+    if (message->has_call_id)
+        take_in(tracker, mcx_log_monp(&tracker->log, message), false);
 }
 
-void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_event *event)
+void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *message)
 {
-    if (event->position >= MCX_MAX_POSITIONS)
-        return;
-    add_entry(tracker, mcx_copy_control(tracker->strings, event), &event->origin,
-              mcx_tracker_message(tracker, &event->origin, event->position) != NULL);
+    mcx_locator same = { message->origin, MCX_EVENT_CONTROL, .position = message->position };
+    bool reported_before = mcx_tracker_locate(tracker, &same).event != NULL;
+
+    take_in(tracker, mcx_log_control(&tracker->log, message), reported_before);
 }
 
-MCX_ASIDE static mcx_media_stream *stream_of(mcx_tracker *tracker, const mcx_media_event *event)
+static bool extend_run(mcx_media_stream *stream, const mcx_media_packet *packet)
 {
-    mcx_stream_key key = { event->origin.src, event->origin.dst, event->ssrc };
-    mcx_media_stream *stream = mcx_find_stream(tracker, &key);
+    const mcx_run_context *context = &stream->context;
+    mcx_moment at = { packet->origin.frame, mcx_sane_time(packet->origin.time_us) };
 
-    if (!stream) {
-        stream = mcx_pool_new(&tracker->pool, mcx_media_stream);
-        stream->key = key;
-        stream->runs = g_ptr_array_new();
-        g_hash_table_add(tracker->streams, stream);
-    }
-    return stream;
-}
-
-/* The path of nearly every packet. */
-static bool extend_run(mcx_media_stream *stream, const mcx_media_event *event)
-{
-    const mcx_lease *lease = &stream->lease;
-    mcx_moment at = { event->origin.frame, mcx_sane_time(event->origin.time_us) };
-
-    if (!lease->leg || lease->epoch != lease->leg->epoch || at.time_us > lease->until_us ||
-        lease->talker != event->talker)
+    if (!context->leg || context->epoch != context->leg->epoch || at.time_us > context->until_us ||
+        context->talker != packet->talker)
         return false;
 
-    mcx_run *run = stream->run;
+    mcx_media_event *run = stream->runs->pdata[stream->runs->len - 1];
 
-    if (at.time_us - run->last.time_us > MCX_IN_FLIGHT_US || run->protection != event->protection ||
-        run->relayed != event->relayed || run->key_id != (event->has_key_id ? event->key_id : 0) ||
-        lease->was_over != mcx_is_over(run->turn))
+    if (at.time_us - run->last.time_us > MCX_IN_FLIGHT_US || run->said.protection != packet->protection ||
+        run->said.relayed != packet->relayed || run->said.key_id != packet->key_id ||
+        context->was_over != (run->is.burst->release.frame != 0))
         return false;
     run->last = at;
     run->packets++;
-    mcx_count_packets(lease, run->turn, 1, at);
+    mcx_count_packets(run, 1);
     return true;
 }
 
-/* Lists what extend_run touches. The run has just been applied, so it has a leg and a turn. */
-static void leave_memo(mcx_media_stream *stream, mcx_media_memo *memo)
+void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet)
 {
-    mcx_working_set *set = &memo->working_set;
-    const mcx_leg *leg = stream->lease.leg;
-    const mcx_burst *burst = &stream->run->turn->is;
-
-    memo->stream = stream;
-    set->count = 0;
-    mcx_working_set_add(set, &stream->run, sizeof stream->run + sizeof stream->lease);
-    mcx_working_set_add(set, stream->run, sizeof *stream->run);
-    mcx_working_set_add(set, &leg->epoch, sizeof leg->epoch);
-    mcx_working_set_add(set, &leg->last_us, 2 * sizeof leg->last_us);
-    mcx_working_set_add(set, &burst->call, sizeof burst->call);
-    mcx_working_set_add(set, &burst->release, sizeof burst->release);
-    mcx_working_set_add(set, &burst->last_media, sizeof burst->last_media);
-    mcx_working_set_add(set, &burst->packets, sizeof burst->packets);
-    mcx_working_set_add(set, &burst->call->end, sizeof burst->call->end);
-}
-
-MCX_RARE static void start_run(mcx_tracker *tracker, mcx_media_stream *stream, const mcx_media_event *event)
-{
-    stream->run = mcx_start_run(&tracker->pool, tracker->strings, stream, event);
-    g_ptr_array_add(stream->runs, stream->run);
-    add_entry(tracker, &stream->run->head, &event->origin, false);
-    stream->lease.talker = event->talker;
-    if (event->memo)
-        leave_memo(stream, event->memo);
-}
-
-void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_event *event)
-{
-    if (MCX_UNLIKELY(event->origin.frame < tracker->newest_frame))
+    if (packet->origin.frame < tracker->newest_frame)
         return;
-    tracker->hot =
-        MCX_LIKELY(event->memo && event->memo->stream) ? event->memo->stream : stream_of(tracker, event);
-    if (extend_run(tracker->hot, event))
-        note_time(tracker, &event->origin);
-    else
-        start_run(tracker, tracker->hot, event);
+
+    mcx_media_stream *stream = mcx_log_stream(
+        &tracker->log, &(mcx_stream_key){ packet->origin.src, packet->origin.dst, packet->ssrc });
+
+    if (extend_run(stream, packet)) {
+        note_time(tracker, &packet->origin);
+    } else {
+        take_in(tracker, mcx_log_run(&tracker->log, stream, packet), false);
+        stream->context.talker = packet->talker;
+    }
 }
 
 void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,
                                  uint32_t index)
 {
-    if (origin->frame >= tracker->newest_frame && mcx_witness_index(tracker->witness, origin, ssrc, index))
+    if (origin->frame >= tracker->newest_frame && mcx_note_srtcp_index(tracker->facts, origin, ssrc, index))
         tracker->settled = false;
 }
 
 void mcx_tracker_add_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame, const char *group)
 {
-    const char *kept = group ? g_string_chunk_insert_const(tracker->strings, group) : NULL;
+    const char *kept = mcx_log_text(&tracker->log, group);
 
-    if (mcx_witness_key(tracker->witness, key_id, frame, kept))
+    if (mcx_note_key(tracker->facts, key_id, frame, kept))
         tracker->settled = false;
 }
 
 static void replay(mcx_tracker *tracker)
 {
-    int64_t newest_us = tracker->model->newest_us;
+    mcx_model *model = mcx_model_new(tracker->facts, &tracker->hindsight);
 
+    model->newest_us = tracker->model->newest_us;
+    model->access_limit_us = tracker->model->access_limit_us;
+    model->is_settling = true;
     mcx_model_free(tracker->model);
-    tracker->model = mcx_model_new(tracker->witness, &tracker->hints);
-    tracker->model->newest_us = newest_us;
-    tracker->model->has_hindsight = true;
-    tracker->hints.grew = false;
-    for (guint i = 0; i < tracker->log->len; i++) {
-        mcx_entry *entry = tracker->log->pdata[i];
-
-        tracker->model->seed = i + 1;
-        apply(tracker->model, entry);
-        if (entry->kind == MCX_ENTRY_RUN)
-            ((mcx_run *)entry)->stream->lease.leg = NULL;
+    tracker->model = model;
+    tracker->hindsight.grew = false;
+    MCX_EACH_POINTER (mcx_event, event, tracker->log.events) {
+        apply(model, event, model->seed + 1);
+        if (event->kind == MCX_EVENT_MEDIA)
+            ((mcx_media_event *)event)->stream->context.leg = NULL;
     }
+}
+
+/* The setup of a pre-established session goes with the first call on it. */
+static void list_in_call(mcx_event *event)
+{
+    const mcx_leg *leg = event->kind == MCX_EVENT_SIP ? ((const mcx_sip_event *)event)->leg : NULL;
+    const mcx_membership *first = leg ? mcx_pointer_at(leg->calls, 0) : NULL;
+
+    if (!event->call && first && event->origin.frame < first->frame)
+        event->call = &first->call->is;
+    if (event->call)
+        g_ptr_array_add(event->call->events, event);
 }
 
 /* What only the end of the capture can tell. */
@@ -252,10 +196,10 @@ static void conclude(mcx_model *model)
     mcx_report_unanswered(model);
     mcx_excuse_lost_grants(model);
     for (guint i = 0; i < model->calls->len; i++) {
-        mcx_talk *call = model->calls->pdata[i];
+        mcx_call_state *call = model->calls->pdata[i];
 
         if (!call->is.group && call->is.kind != MCX_CALL_PRIVATE && call->has_key_id)
-            call->is.group = mcx_group_of_key(model->witness, call->key_id);
+            call->is.group = mcx_group_of_key(model->facts, call->key_id);
         mcx_list_parties(model, call);
     }
     mcx_list_findings(model);
@@ -266,14 +210,16 @@ void mcx_tracker_settle(mcx_tracker *tracker)
     if (tracker->settled)
         return;
     if (tracker->untidy)
-        mcx_tidy_log(tracker->log);
-    g_hash_table_remove_all(tracker->hints.joins);
-    g_hash_table_remove_all(tracker->hints.servers);
-    g_hash_table_remove_all(tracker->hints.sessions);
-    for (unsigned pass = 0; pass == 0 || (tracker->hints.grew && pass < MAX_PASSES); pass++)
+        mcx_log_tidy(&tracker->log);
+    g_hash_table_remove_all(tracker->hindsight.joins);
+    g_hash_table_remove_all(tracker->hindsight.servers);
+    g_hash_table_remove_all(tracker->hindsight.sessions);
+    for (unsigned pass = 0; pass == 0 || (tracker->hindsight.grew && pass < MAX_PASSES); pass++)
         replay(tracker);
+    MCX_EACH_POINTER (mcx_event, event, tracker->log.events)
+        list_in_call(event);
     conclude(tracker->model);
-    tracker->model->has_hindsight = false;
+    tracker->model->is_settling = false;
     tracker->untidy = false;
     tracker->settled = true;
 }

@@ -8,17 +8,22 @@
 
 #include "plugin/track/calls.h"
 
-mcx_tracker *mcx_tracker_new(void);
+/* A grant that takes longer than the limit raises floor.access_time. MCX_NO_TIME sets none. */
+mcx_tracker *mcx_tracker_new(int64_t access_limit_us);
 void mcx_tracker_free(mcx_tracker *tracker);
 
 /* Events come in frame order. One that does not takes effect when the tracker is next settled, except for
  * media, which is then left out. */
-void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_event *event);
-void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_event *event);
-void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_event *event);
-void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_event *event);
+void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message);
+void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_message *message);
+void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *message);
+void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet);
 void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,
                                  uint32_t index);
+
+/* What the XML of an earlier SIP message says, now that a late key has opened it. It counts from the next
+ * settling. */
+void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message);
 
 /* A key that works. It was delivered in this frame, or 0, so the closed media under it before then has
  * opened. group, which may be NULL, names the calls under it that signalling does not. It counts from the

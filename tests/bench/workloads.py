@@ -21,24 +21,24 @@ def save(folder, lab, more_frames=(), more_keys=""):
     (folder / "keys.txt").write_text(lab.key_table() + more_keys)
 
 
-def turns(streams, jitter):
-    """With jitter, each stream is up to a fifth of a round late, by another amount each time."""
+def turns(streams):
+    """As on a real network, each stream is up to a fifth of a round late, by another amount each time."""
     random = Random(2)
     while True:
-        places = [place + jitter * random.uniform(0, len(streams) / 5) for place in range(len(streams))]
+        places = [place + random.uniform(0, len(streams) / 5) for place in range(len(streams))]
         yield from (streams[place] for place in sorted(range(len(streams)), key=places.__getitem__))
 
 
-def speech(lab, streams, packets, jitter=False):
+def speech(lab, streams, packets):
     """Every stream sends a packet each 20 ms. A stream is its source, its ends, and its sender or None."""
     payloads = [media.amr_payload([media.noise_frame(lab.random)]) for _ in range(997)]
-    for number, (source, ends, sender) in zip(range(packets), turns(streams, jitter)):
+    for number, (source, ends, sender) in zip(range(packets), turns(streams)):
         packet, roc = source.next(payloads[number % len(payloads)])
         time = lab.net.microseconds + number * 20000 // len(streams)
         yield Frame(time, ip.udp(*ends, sender.rtp(packet, roc).wire if sender else packet))
 
 
-def talkers(folder, packets, protected=True, jitter=False, count=200):
+def talkers(folder, packets, protected=True, count=200):
     """So many talkers at once, each granted the floor of a call of their own."""
     lab, streams = Lab(encapsulate=False, protect_xml=protected), []
     for number in range(count):
@@ -51,13 +51,13 @@ def talkers(folder, packets, protected=True, jitter=False, count=200):
         call.grant(user, duration=65535)
         streams.append((call.source(user), call.legs[user].ends("audio"),
                         Sender(gmk, user.uri) if protected else None))
-    save(folder, lab, speech(lab, streams, packets, jitter))
+    save(folder, lab, speech(lab, streams, packets))
     rows = [row.split() for row in lab.key_table().splitlines()]
     (folder / "wrong.txt").write_text("".join(f"{kind} {key_id} {key[::-1]} {rand}\n"
                                               for kind, key_id, key, rand, *_ in rows))
 
 
-def bystanders(folder, packets, jitter=False, keys=10_000):
+def bystanders(folder, packets, keys=10_000):
     """Ordinary calls, half of them with SDES-keyed SRTP, and one packet in ten DNS."""
     lab, streams, random = Lab(encapsulate=False), [], Random(1)
     for number in range(200):
@@ -76,7 +76,7 @@ def bystanders(folder, packets, jitter=False, keys=10_000):
                 yield Frame(frame.microseconds,
                             ip.udp(client, Endpoint("10.9.0.53", 53), random.randbytes(2) + question))
 
-    save(folder, lab, with_dns(speech(lab, streams, packets * 9 // 10, jitter)), spare_keys(keys))
+    save(folder, lab, with_dns(speech(lab, streams, packets * 9 // 10)), spare_keys(keys))
 
 
 def signalling(folder, calls):

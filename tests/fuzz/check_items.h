@@ -13,8 +13,8 @@ static inline void require(bool condition)
         abort();
 }
 
-/* Frees items and story. */
-static inline void check_items(mcx_bytes input, mcx_items *items, GString *story)
+/* Frees items and summary. */
+static inline void check_items(mcx_bytes input, mcx_items *items, GString *summary)
 {
     unsigned deepest = 0;
 
@@ -29,8 +29,8 @@ static inline void check_items(mcx_bytes input, mcx_items *items, GString *story
         if (item->field != MCX_F_FAULT)
             deepest = item->depth + 1;
     }
-    require(g_utf8_validate_len(story->str, story->len, NULL) && !strchr(story->str, '\n'));
-    g_string_free(story, TRUE);
+    require(g_utf8_validate_len(summary->str, summary->len, NULL) && !strchr(summary->str, '\n'));
+    g_string_free(summary, TRUE);
     mcx_items_free(items);
 }
 

@@ -1,6 +1,6 @@
 /* Fuzzes the parser of control messages.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/control/control.h"
+#include "keys/messages/control.h"
 #include "tests/fuzz/check_items.h"
 
 static void parse_all(mcx_bytes input, size_t missing)
@@ -12,11 +12,11 @@ static void parse_all(mcx_bytes input, size_t missing)
         require(packet.octets.len > 0);
         if (packet.protocol) {
             mcx_items *items = mcx_items_new();
-            GString *story = g_string_new(NULL);
+            GString *summary = g_string_new(NULL);
 
             mcx_control_parse(&packet, items);
-            mcx_control_tell(&packet, items, story);
-            check_items(input, items, story);
+            mcx_control_summarise(&packet, items, summary);
+            check_items(input, items, summary);
         }
     }
 }

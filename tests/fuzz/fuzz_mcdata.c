@@ -7,12 +7,12 @@ static void finish(mcx_bytes input, mcx_items *items)
 {
     static const uint8_t key[16] = { 1 };
     const mcx_item *ciphertext = mcx_find_item(items, MCX_F_DATA_CIPHERTEXT);
-    GString *story = g_string_new(NULL);
+    GString *summary = g_string_new(NULL);
 
     /* The fuzzer cannot forge a tag. */
     require(!ciphertext || !mcx_sealed_open(ciphertext->detail, MCX_BYTES(key)));
-    mcx_mcdata_tell(items, story);
-    check_items(input, items, story);
+    mcx_mcdata_summarise(items, summary);
+    check_items(input, items, summary);
 }
 
 int LLVMFuzzerInitialize(int *argc G_GNUC_UNUSED, char ***argv G_GNUC_UNUSED)

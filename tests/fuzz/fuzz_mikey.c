@@ -1,8 +1,8 @@
 /* I_MESSAGEs from their coding to their findings. The input is an octet that says which keys come when, and
  * then messages, each but the last after a length of two octets.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/mikey/conformance.h"
 #include "keys/mikey/policy.h"
+#include "keys/open/delivery_checks.h"
 #include "tests/fuzz/sample_keys.h"
 
 enum {

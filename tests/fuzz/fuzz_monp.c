@@ -7,11 +7,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const mcx_bytes input = { data, size };
     mcx_items *items = mcx_items_new();
-    GString *story = g_string_new(NULL);
+    GString *summary = g_string_new(NULL);
 
     mcx_monp_parse(input, false, items);
-    mcx_monp_tell(items, story);
+    mcx_monp_summarise(items, summary);
     require(!mcx_monp_is_valid(input) || !mcx_has_fault(items, 0));
-    check_items(input, items, story);
+    check_items(input, items, summary);
     return 0;
 }

@@ -1,9 +1,9 @@
 /* Any text as the plugin's records, through the verdict and into every report.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/text.h"
-#include "tools/check/reader.h"
-#include "tools/check/verdict.h"
-#include "tools/check/writers.h"
+#include "keys/base/text.h"
+#include "tools/check/report/reader.h"
+#include "tools/check/report/verdict.h"
+#include "tools/check/write/writers.h"
 
 #include <libxml/parser.h>
 
@@ -28,12 +28,9 @@ static void write_all(const mcx_report *report)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    char *argv[] = { "mcx-check",
-                     "capture",
-                     "--max-access-time=30",
-                     "--expect=srtp.*",
-                     size % 2 ? "--user=alice@example.org" : NULL,
-                     NULL };
+    char *argv[] = { "mcx-check", "capture",
+
+                     "--expect=srtp.*", size % 2 ? "--user=alice@example.org" : NULL, NULL };
     mcx_bytes text = { data, size }, line;
     mcx_options options;
     mcx_report *report;
@@ -42,8 +39,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_free(mcx_options_parse(&options, argv));
     report = mcx_report_new(&options);
     while (mcx_take_line(&text, &line)) {
-        if (mcx_record_parse(line, &record))
-            mcx_read_record(report, &record);
+        char *copy = g_strndup(line.len > 0 ? (const char *)line.data : "", line.len);
+
+        mcx_read_line(report, copy, &record);
+        g_free(copy);
     }
     mcx_weigh(report);
     mcx_decide(report);

@@ -1,8 +1,8 @@
 /* Any frames through the writer of decrypted captures. The input is a little-endian pcap file, so the samples
  * are seeds. Each frame's seconds say how much shorter its plaintext is.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "tools/check/fragments.h"
-#include "tools/check/rewrite.h"
+#include "tools/check/export/fragments.h"
+#include "tools/check/export/rewrite.h"
 
 static uint32_t little_endian(mcx_bytes header, size_t offset)
 {

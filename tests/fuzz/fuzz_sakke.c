@@ -66,7 +66,7 @@ static void fuzz_data(mcx_bytes input)
 static void fuzz_point(mcx_bytes input)
 {
     const mcx_curve *curve = mcx_sakke_curve();
-    const mcx_field *f = &curve->field;
+    const mcx_prime_field *f = &curve->field;
     uint8_t data[MCX_SAKKE_POINT_LEN + 16] = { 0 };
     const mcx_bytes octets = { data, MCX_SAKKE_POINT_LEN };
     mcx_point point;

@@ -1,9 +1,9 @@
 /* Any octets as a SIP message with its MIME parts, as SDP, and as coded text.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/base/text.h"
 #include "keys/sip/mime.h"
 #include "keys/sip/sdp.h"
-#include "keys/srtp/setups.h"
-#include "keys/text.h"
+#include "keys/streams/setups.h"
 
 static void check_inside(mcx_bytes whole, mcx_bytes part)
 {
@@ -25,7 +25,6 @@ static void parse_as_sdp(mcx_bytes text)
 
     mcx_sdp_parse(text, &sdp, &keys);
     g_assert_true(sdp.media_count <= MCX_SDP_MAX_MEDIA && keys.count <= MCX_SDP_MAX_KEYS);
-    g_assert_true(!mcx_sdp_is_plain_call(text) || (keys.count == 0 && sdp.service == MCX_SERVICE_UNKNOWN));
     for (size_t i = 0; i < keys.count; i++)
         check_inside(text, keys.messages[i]);
     mcx_setups_add_sdp(setups, &sdp, MCX_SET_UP_BY_SIP, 1);

@@ -3,8 +3,8 @@
  *
  * What opened on the first pass must open again, and after that pass the order must make no difference.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/srtp/conformance.h"
-#include "keys/text.h"
+#include "keys/base/text.h"
+#include "keys/streams/packet_checks.h"
 #include "tests/fuzz/sample_keys.h"
 
 #include <gcrypt.h>
@@ -108,43 +108,25 @@ static void set_up(mcx_setups *setups, const mcx_origin *origin)
 static char *describe(mcx_streams *streams, const mcx_store *store, const mcx_datagram *datagram)
 {
     GString *text = g_string_new(NULL);
-    mcx_verdict verdict;
+    mcx_judgement judgement;
 
-    if (!mcx_streams_judge(streams, datagram, &verdict))
+    if (!mcx_streams_judge(streams, datagram, &judgement))
         return g_string_free(text, FALSE);
-    g_assert_true(verdict.status == MCX_OPENED || verdict.status == MCX_CLEAR || verdict.plaintext.len == 0);
-    if (verdict.status == MCX_OPENED) {
-        char *plaintext = mcx_hex_encode(verdict.plaintext);
+    g_assert_true(judgement.status == MCX_OPENED || judgement.status == MCX_CLEAR ||
+                  judgement.plaintext.len == 0);
+    if (judgement.status == MCX_OPENED) {
+        char *plaintext = mcx_hex_encode(judgement.plaintext);
 
-        g_assert_true(!datagram->cut && verdict.plaintext.len < datagram->payload.len);
+        g_assert_true(!datagram->cut && judgement.plaintext.len < datagram->payload.len);
         g_string_append(text, plaintext);
         g_free(plaintext);
-    } else if (verdict.expected) {
-        g_string_append_printf(text, " expected CS-ID %u", verdict.expected->recipe.cs_id);
+    } else if (judgement.expected) {
+        g_string_append_printf(text, " expected CS-ID %u", judgement.expected->recipe.cs_id);
     }
-    g_string_append_printf(text, " status %d", verdict.status);
-    mcx_verdict_check(&verdict, &datagram->origin, store, !datagram->first_pass,
-                      &(mcx_finding_sink){ note_finding, text });
+    g_string_append_printf(text, " status %d", judgement.status);
+    mcx_check_packet(&judgement, &datagram->origin, store, !datagram->first_pass,
+                     &(mcx_finding_sink){ note_finding, text });
     return g_string_free(text, FALSE);
-}
-
-/* The plugin's quick test, which gets the datagram with its UDP header. */
-static bool passes_by(mcx_streams *streams, const mcx_datagram *datagram)
-{
-    const mcx_endpoint *src = &datagram->origin.src, *dst = &datagram->origin.dst;
-    size_t len = MCX_UDP_HEADER_LEN + datagram->payload.len;
-    uint8_t *udp = g_malloc0(len);
-
-    mcx_put_uint(udp, 2, src->port);
-    mcx_put_uint(udp + 2, 2, dst->port);
-    mcx_put_uint(udp + 4, 2, len + datagram->cut);
-    if (datagram->payload.len > 0)
-        memcpy(udp + MCX_UDP_HEADER_LEN, datagram->payload.data, datagram->payload.len);
-
-    bool passes = mcx_streams_pass_by(streams, (mcx_bytes){ src->address, src->address_len },
-                                      (mcx_bytes){ dst->address, dst->address_len }, (mcx_bytes){ udp, len });
-    g_free(udp);
-    return passes;
 }
 
 static void revisit(mcx_streams *streams, const mcx_store *store, step *steps, size_t count)
@@ -163,7 +145,8 @@ static void revisit(mcx_streams *streams, const mcx_store *store, step *steps, s
     }
 }
 
-static void check_late_control(const mcx_origin *origin, uint32_t key_id G_GNUC_UNUSED, mcx_bytes plaintext)
+static void check_late_control(void *context G_GNUC_UNUSED, const mcx_origin *origin,
+                               uint32_t key_id G_GNUC_UNUSED, mcx_bytes plaintext)
 {
     g_assert_true(origin->frame > 0 && plaintext.len >= MCX_RTCP_HEADER_LEN);
 }
@@ -184,7 +167,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     mcx_bytes input = { data, size }, payload;
     mcx_store *store = mcx_store_new();
     mcx_setups *setups = mcx_setups_new();
-    mcx_streams *streams = mcx_streams_new(store, setups, check_late_control);
+    mcx_streams *streams = mcx_streams_new(store, setups, check_late_control, NULL);
     step steps[MAX_DATAGRAMS];
     uint32_t count = 0;
     int64_t time_us = G_USEC_PER_SEC;
@@ -200,8 +183,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (flags & SET_UP)
             set_up(setups, &next->datagram.origin);
         mcx_waiting_run(mcx_store_waiting(store));
-        next->first_plaintext =
-            passes_by(streams, &next->datagram) ? g_strdup("") : describe(streams, store, &next->datagram);
+        next->first_plaintext = describe(streams, store, &next->datagram);
         next->first_plaintext[strcspn(next->first_plaintext, " ")] = '\0';
     }
     revisit(streams, store, steps, count);

@@ -76,15 +76,19 @@ static void add_sip(fuzzer *f)
     static const char *const types[] = { NULL, "prearranged", "private" };
     static const unsigned statuses[] = { 200, 183, 407, 486 };
     mcx_sdp sdp;
-    mcx_sip_event event = { .origin = origin(f), .mission_critical = true };
-    const char **names[] = { &event.call_id,     &event.from,         &event.to,
-                             &event.request_uri, &event.calling_user, &event.calling_group,
-                             &event.called_party };
+    mcx_sip_message event = { .origin = origin(f), .mission_critical = true };
+    const char **names[] = { &event.call_id,
+                             &event.from,
+                             &event.to,
+                             &event.info.request_uri,
+                             &event.info.calling_user,
+                             &event.info.calling_group,
+                             &event.info.called_party };
 
     event.method = ONE_OF(f, methods);
     event.status = event.method ? 0 : ONE_OF(f, statuses);
     event.cseq = pick(f, 3);
-    event.session_type = ONE_OF(f, types);
+    event.info.session_type = ONE_OF(f, types);
     event.sdp = description(f, &sdp);
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         *names[i] = name(f);
@@ -94,7 +98,7 @@ static void add_sip(fuzzer *f)
 static void add_monp(fuzzer *f)
 {
     mcx_sdp sdp;
-    mcx_monp_event event = { .origin = origin(f), .has_call_id = true };
+    mcx_monp_message event = { .origin = origin(f), .has_call_id = true };
 
     event.type = (uint8_t)pick(f, 16);
     event.call_id = (uint16_t)pick(f, 2);
@@ -108,7 +112,7 @@ static void add_monp(fuzzer *f)
 static void add_control(fuzzer *f)
 {
     static const char *const protocols[] = { "MCPT", "MCPT", "MCPC", "MCV0", "MCV1", "MCV2", "MCMC", "PoC1" };
-    mcx_control_event event = { .origin = origin(f), .has_key_id = true };
+    mcx_control_message event = { .origin = origin(f), .has_key_id = true };
     int *numbers[] = { &event.cause, &event.sequence, &event.acknowledged_type, &event.session_type,
                        &event.reason_code };
     const char **names[] = { &event.granted_party, &event.user_id, &event.group, &event.inviting_user,
@@ -120,7 +124,7 @@ static void add_control(fuzzer *f)
     event.key_id = pick(f, 8) << 28;
     event.position = pick(f, 8) / 7;
     event.ssrc = pick(f, 3);
-    event.indicator = (int)pick(f, 8) << 7;
+    event.indicator = pick(f, 8) << 7;
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         *numbers[i] = (int)pick(f, 6) - 1;
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
@@ -136,7 +140,7 @@ static void add_control(fuzzer *f)
 
 static void add_media(fuzzer *f)
 {
-    mcx_media_event event = { .origin = origin(f), .has_key_id = true };
+    mcx_media_packet event = { .origin = origin(f), .has_key_id = true };
 
     event.ssrc = pick(f, 3);
     event.protection = pick(f, 3);
@@ -145,7 +149,8 @@ static void add_media(fuzzer *f)
     event.talker = name(f);
     for (unsigned left = 1 + pick(f, 4); left > 0; left--, f->packets++) {
         mcx_tracker_add_media(f->tracker, &event);
-        mcx_tracker_place_of_packet(f->tracker, &event.origin, event.ssrc + left - 1);
+        mcx_tracker_locate(f->tracker,
+                           &(mcx_locator){ event.origin, MCX_EVENT_MEDIA, .ssrc = event.ssrc + left - 1 });
         event.origin.frame = ++f->frame;
     }
 }
@@ -160,12 +165,11 @@ static void check_call(const mcx_tracker *tracker, const mcx_call *call, uint64_
         g_assert(burst->first_media.frame <= burst->last_media.frame && burst->access_us >= MCX_NO_TIME);
         *packets += burst->packets;
     }
-    for (guint i = 0; i < call->messages->len; i++) {
-        const mcx_message *message = call->messages->pdata[i];
+    for (guint i = 0; i < call->events->len; i++) {
+        const mcx_event *event = call->events->pdata[i];
 
-        g_assert(message->call == call && message->title);
-        g_assert(mcx_tracker_message(tracker, &message->origin, message->position));
-        mcx_tracker_place_of_frame(tracker, message->origin.frame);
+        g_assert(event->call == call && event->title && event->sender && event->receiver);
+        g_assert(mcx_tracker_events_of(tracker, event->origin.frame));
     }
 }
 
@@ -184,7 +188,7 @@ static void settle(fuzzer *f)
     for (guint i = 0; i < findings->len; i++) {
         const mcx_call_finding *found = findings->pdata[i];
 
-        g_assert(!found->message || found->message->authenticated ||
+        g_assert(found->event->authenticated || found->unauthenticated ||
                  mcx_findings[found->finding].severity == MCX_NOTE);
     }
 }
@@ -195,7 +199,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static void (*const steps[])(fuzzer *) = { add_control, add_control, add_control, add_media, add_media,
                                                add_sip,     add_sip,     add_monp,    settle };
-    fuzzer f = { .input = { data, size }, .tracker = mcx_tracker_new(), .time_us = G_USEC_PER_SEC };
+    fuzzer f = { .input = { data, size }, .tracker = mcx_tracker_new(30000), .time_us = G_USEC_PER_SEC };
     unsigned settles_left = 4; /* each goes through the whole log */
 
     while (f.input.len > 0) {

@@ -1,5 +1,6 @@
 /* Any octets as an XML body, and as what one decrypted to.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/open/xml.h"
 #include "keys/xml/body.h"
 
 static const uint8_t key[32];
@@ -47,7 +48,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     g_assert_true(g_utf8_validate(shown, -1, NULL));
     g_free(shown);
-    use(mcx_xml_body_parse(text, NULL), text);
+    use(mcx_xml_read_body(text, NULL), text);
     use(mcx_xml_body_parse_opened(&sealed, text), text);
     return 0;
 }

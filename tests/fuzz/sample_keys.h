@@ -3,7 +3,7 @@
 #ifndef MCX_TESTS_FUZZ_SAMPLE_KEYS_H
 #define MCX_TESTS_FUZZ_SAMPLE_KEYS_H
 
-#include "keys/findings.h"
+#include "keys/base/findings.h"
 #include "keys/keyfile/load.h"
 
 #define SAMPLE(path) MCX_SOURCE_DIR "/test-captures/" path

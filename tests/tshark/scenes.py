@@ -13,8 +13,8 @@ import pytest
 from harness import ROOT, fields, tshark
 from mcxgen import Call, Frame, Lab, Media, Purpose, capture, network
 
-SEVERITY = dict(re.findall(r'^MCX_FINDING\(\w+, "([\w.]+)", (\w+)', (ROOT / "keys/findings.def").read_text(),
-                           re.MULTILINE))
+SEVERITY = dict(re.findall(r'^MCX_FINDING\(\w+, "([\w.]+)", (\w+)',
+                           (ROOT / "keys/base/findings.def").read_text(), re.MULTILINE))
 _BYTES = ["mcx.mki", "mcx.plaintext", "mcx.master_key", "mcx.master_salt", "mcx.mikey.rand", "mcx.mikey.key"]
 _NUMBERS = ["mcx.key_id", "mcx.guk_id", "mcx.purpose", "mcx.roc", "mcx.srtcp.index", "mcx.cs_id",
             "mcx.key_frame", "mcx.mikey.csb_id", "mcx.mikey.signature_ok", "mcx.xml.signature_ok",

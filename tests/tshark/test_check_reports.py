@@ -113,7 +113,7 @@ def test_no_secret_in_reports_or_records(tmp_path):
                    tmp_path / "audio",
                    "--export-keys", tmp_path / "exported", "--decrypted", tmp_path / "plain").expect(1)
     records = tshark(saved.capture, "-2", "-q", "-z", "mcx,records", keys=saved.kms).stdout
-    assert "deviation.salt_padding" in records and "\trow" not in records
+    assert "salt" in records and "\tkey_row" not in records
     for secret in secrets_of(scene.lab) + [frames[0].protected.plaintext[12:].hex()]:
         assert secret not in (done.everything + records).lower()
 

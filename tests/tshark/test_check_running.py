@@ -45,12 +45,13 @@ def test_failed_run_is_reported(tmp_path, arguments, reason):
     assert "secret" not in done.everything.replace("hold no secret", "")
 
 
-def test_frame_that_overflows_the_taps_does_not_pass(tmp_path):
+def test_finding_after_thousands_of_messages_in_one_frame(tmp_path):
     scene = Scene()
     scene.call.burst(scene.alice)
     without_its_fields = bytes.fromhex("82cc0002 00000001") + b"MCPT"
-    scene.lab.net.udp(*scene.call.legs[scene.alice].ends("control"), without_its_fields * 5300)
-    assert check_lab(scene.lab, tmp_path, "--raise", "*").status != 0
+    too_long = bytes.fromhex("82cc0009 00000001") + b"MCPT"
+    scene.lab.net.udp(*scene.call.legs[scene.alice].ends("control"), without_its_fields * 5300 + too_long)
+    check_lab(scene.lab, tmp_path).expect(1, "control.malformed")
 
 
 def test_help_version_and_quiet():
@@ -99,8 +100,8 @@ def test_plugin_that_needs_the_libraries_of_another_wireshark(tmp_path):
      'echo "tshark: Invalid -z argument" >&2; exit 1', "is Wireshark 9.2. Build and install mcx for 9.2"),
     ("echo \"tshark: The plugin 'mcx.so' was compiled for Wireshark version 3.6\" >&2\n"
      'echo "tshark: Invalid -z argument" >&2; exit 1', "was built for another Wireshark"),
-    (r"printf 'mcx\thello\tformat=99\tplugin=7.0\nmcx\tend\n'", "plugin 7.0 does not fit"),
-    (r"printf 'mcx\thello\tformat=1\nmcx\tfinding\tid=new.one\nmcx\tend\n'", "does not know"),
+    (r"printf 'mcx\thello\t99\t7.0\t4.0\nmcx\tend\t0\n'", "plugin 7.0 does not fit"),
+    (r"printf 'mcx\thello\tformat=1\tplugin=0.1.0\nmcx\tend\n'", "does not fit"),
     ("exit 0", "ended without a result"),
     ("kill -SEGV $$", "ended without a result"),
     (f'"{BUILD}/mcx-tshark" "$@"; exit 1', "tshark failed"),
@@ -214,3 +215,16 @@ def test_progress_shows_on_a_terminal_only(tmp_path):
     os.close(terminal)
     assert "Pass 1 of 2: 16384 frames" in shown and "Pass 2 of 2:  50%" in shown
     assert Checked(tmp_path / "long.pcap").stderr == ""
+
+
+def test_udp_chosen_by_decode_as_is_still_seen(tmp_path):
+    wrapper = script(tmp_path / "tshark", f'"{BUILD}/mcx-tshark" "$@" -d ip.proto==17,udp')
+    usual = Checked(*GROUP_CALL).expect(0).json
+    assert Checked(*GROUP_CALL, "--tshark", wrapper).expect(0).json["calls"] == usual["calls"] != []
+
+
+def test_another_dissector_in_place_of_udp_gives_no_verdict(tmp_path):
+    scene = Scene(Lab(encapsulate=False, sip="tcp"))
+    scene.call.burst(scene.alice)
+    wrapper = script(tmp_path / "tshark", f'"{BUILD}/mcx-tshark" "$@" -d ip.proto==17,udplite')
+    check_lab(scene.lab, tmp_path, "--tshark", wrapper).expect(2, "sees no media")

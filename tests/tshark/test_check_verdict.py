@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from checking import GROUP_CALL, Checked, Scene, check_lab
 from harness import SAMPLES
-from mcxgen import Conversation, Endpoint, Lab, Style, group_call, mcdata, samples
+from mcxgen import Call, Conversation, Endpoint, Lab, Style, bodies, group_call, mcdata, private_call, samples
 from mcxgen.network import Tcp
 
 PADS_IN_FRONT = Style(salt_in_front=True)
@@ -225,3 +225,35 @@ def test_verdict_on_one_call(tmp_path):
         assert [call["number"] for call in done.json["calls"]] == [2]
         assert "deviation.salt_padding" not in done.everything
     check_lab(scene.lab, tmp_path, "--call", "3").expect(2, "No Mission Critical traffic of call 3")
+
+
+@pytest.mark.parametrize("ending, status", [("bye", 200), ("refusal", 486)])
+def test_call_set_up_over_udp_ends_over_tcp(tmp_path, ending, status):
+    lab = Lab(encapsulate=False)
+    alice, group = lab.user("alice"), lab.group()
+    call = Call(lab, group)
+    call.invite(alice, parts=[bodies.info(None, session_type="chat", request_uri=group.uri)])
+    if ending == "bye":
+        call.answer(alice)
+    lab.sip.kind = "tcp"
+    last = call.legs[alice].dialog.request("BYE") if ending == "bye" else call.answer(alice, status)
+    shown, = check_lab(lab, tmp_path).json["calls"]
+    assert (shown["end_seen"], shown["sip_status"]) == (True, status)
+    assert shown["end"]["frame"] >= last.number
+
+
+@pytest.mark.parametrize("session_type", ["prearranged", ""])
+def test_late_key_names_the_call(tmp_path, session_type):
+    lab = Lab()
+    alice, bob = lab.users("alice", "bob")
+    group = lab.group()
+    call = Call(lab, group)
+    call.invite(alice, parts=[bodies.info(lab.protector(alice), session_type=session_type,
+                                          request_uri=group.uri)])
+    call.answer(alice)
+    private_call(lab, alice, bob)
+    lab.register(alice)
+    saved = lab.save(tmp_path)
+    (saved.kms / "bob.xml").unlink()
+    first, second, *_ = Checked(saved.capture, "--keys", saved.kms).json["calls"]
+    assert (first["kind"], first["group"], second["callee"]) == ("group", group.uri, bob.uri)

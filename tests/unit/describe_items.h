@@ -3,8 +3,8 @@
 #ifndef MCX_TESTS_DESCRIBE_ITEMS_H
 #define MCX_TESTS_DESCRIBE_ITEMS_H
 
+#include "keys/base/text.h"
 #include "keys/messages/items.h"
-#include "keys/text.h"
 
 static inline void describe_value(GString *line, const mcx_item *item)
 {

@@ -1,8 +1,8 @@
 /* The parser of control messages. The octets are put together from the tables of TS 24.380 and TS 24.581.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/control/control.h"
-#include "keys/control/names.h"
-#include "keys/control/values.h"
+#include "keys/messages/control.h"
+#include "keys/messages/control_names.h"
+#include "keys/messages/control_values.h"
 #include "tests/support.h"
 #include "tests/unit/describe_items.h"
 
@@ -178,11 +178,11 @@ static void test_stories(void)
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
         mcx_rtcp_packet packet;
         mcx_items *items = parse(message(rows[i].name, rows[i].subtype, rows[i].body), 0, &packet);
-        GString *story = g_string_new(NULL);
+        GString *summary = g_string_new(NULL);
 
-        mcx_control_tell(&packet, items, story);
-        g_assert_cmpstr(story->str, ==, rows[i].expected);
-        g_string_free(story, TRUE);
+        mcx_control_summarise(&packet, items, summary);
+        g_assert_cmpstr(summary->str, ==, rows[i].expected);
+        g_string_free(summary, TRUE);
         mcx_items_free(items);
     }
 }

@@ -1,7 +1,7 @@
 /* The key table: every way of writing a row, and every way of getting it wrong.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/base/text.h"
 #include "keys/keyfile/key_table.h"
-#include "keys/text.h"
 #include "tests/support.h"
 
 #define KEY "000102030405060708090a0b0c0d0e0f"

@@ -1,8 +1,8 @@
 /* KMS documents, whole and damaged, around the keys of RFC 6508 and the key wrap of RFC 3394.
  * The other forms of wrapping are in tests/tshark/test_key_files.py, made by a second implementation.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/base/text.h"
 #include "keys/keyfile/kms.h"
-#include "keys/text.h"
 #include "tests/support.h"
 #include "tests/unit/sakke_vectors.h"
 

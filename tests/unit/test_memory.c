@@ -1,7 +1,6 @@
 /* Pools and working sets.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/hints.h"
-#include "keys/pool.h"
+#include "keys/base/pool.h"
 
 #include <stdalign.h>
 #include <string.h>
@@ -36,28 +35,9 @@ static void test_pool_objects_are_zeroed_aligned_and_apart(void)
     }
 }
 
-static void test_working_set_has_each_line_once_and_stays_in_bounds(void)
-{
-    static alignas(MCX_CACHE_LINE) char memory[100][MCX_CACHE_LINE];
-    mcx_working_set set = { 0 };
-
-    mcx_working_set_add(&set, NULL, 8);
-    mcx_working_set_add(&set, memory[0], 0);
-    g_assert_cmpuint(set.count, ==, 0);
-    mcx_working_set_add(&set, memory[0], MCX_CACHE_LINE);
-    g_assert_cmpuint(set.count, ==, 1);
-    mcx_working_set_add(&set, &memory[0][MCX_CACHE_LINE - 1], 2);
-    g_assert_cmpuint(set.count, ==, 2);
-    mcx_working_set_add(&set, memory, sizeof memory);
-    g_assert_cmpuint(set.count, ==, G_N_ELEMENTS(set.lines));
-    for (size_t i = 0; i < set.count; i++)
-        g_assert_true(set.lines[i] == memory[i]);
-}
-
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/memory/pool", test_pool_objects_are_zeroed_aligned_and_apart);
-    g_test_add_func("/memory/working-set", test_working_set_has_each_line_once_and_stays_in_bounds);
     return g_test_run();
 }

@@ -1,8 +1,8 @@
 /* The I_MESSAGE parser, and key parameters against the values of three implementations.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/mikey/delivery.h"
+#include "keys/base/text.h"
 #include "keys/mikey/policy.h"
-#include "keys/text.h"
+#include "keys/open/delivery.h"
 #include "tests/support.h"
 
 #define TEXT mcx_bytes_of_text

@@ -4,7 +4,7 @@
 #define MCX_TESTS_UNIT_TEST_SRTP_H
 
 #include "keys/keyfile/load.h"
-#include "keys/srtp/streams.h"
+#include "keys/streams/streams.h"
 #include "tests/support.h"
 
 typedef struct {
@@ -20,8 +20,8 @@ static inline void fail_on_problem(void *context G_GNUC_UNUSED, const char *text
     g_error("%s", text);
 }
 
-static inline void ignore_late_control(const mcx_origin *origin G_GNUC_UNUSED, uint32_t key_id G_GNUC_UNUSED,
-                                       mcx_bytes plaintext G_GNUC_UNUSED)
+static inline void ignore_late_control(void *context G_GNUC_UNUSED, const mcx_origin *origin G_GNUC_UNUSED,
+                                       uint32_t key_id G_GNUC_UNUSED, mcx_bytes plaintext G_GNUC_UNUSED)
 {
 }
 
@@ -43,7 +43,7 @@ static inline test_capture open_capture(void)
 {
     test_capture capture = { .store = mcx_store_new(), .setups = mcx_setups_new() };
 
-    capture.streams = mcx_streams_new(capture.store, capture.setups, ignore_late_control);
+    capture.streams = mcx_streams_new(capture.store, capture.setups, ignore_late_control, NULL);
     return capture;
 }
 
@@ -68,15 +68,15 @@ static inline mcx_datagram next_datagram(test_capture *capture, mcx_bytes payloa
                            .first_pass = true };
 }
 
-static inline mcx_verdict assert_opens(test_capture *capture, const mcx_datagram *datagram,
-                                       mcx_bytes plaintext)
+static inline mcx_judgement assert_opens(test_capture *capture, const mcx_datagram *datagram,
+                                         mcx_bytes plaintext)
 {
-    mcx_verdict verdict;
+    mcx_judgement judgement;
 
-    g_assert_true(mcx_streams_judge(capture->streams, datagram, &verdict));
-    g_assert_cmpint(verdict.status, ==, MCX_OPENED);
-    assert_bytes(verdict.plaintext, plaintext);
-    return verdict;
+    g_assert_true(mcx_streams_judge(capture->streams, datagram, &judgement));
+    g_assert_cmpint(judgement.status, ==, MCX_OPENED);
+    assert_bytes(judgement.plaintext, plaintext);
+    return judgement;
 }
 
 #endif

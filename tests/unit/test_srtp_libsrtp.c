@@ -1,6 +1,6 @@
 /* Seeded properties: what libsrtp2 protects opens, and with any one bit changed it shows no plaintext.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/text.h"
+#include "keys/base/text.h"
 #include "tests/unit/test_srtp.h"
 
 #include <srtp2/srtp.h>
@@ -173,9 +173,9 @@ static void check_stream(const variant *v, uint32_t seed)
     for (size_t i = 0; i < PACKETS; i++) {
         protect_next(&s, &packets[i]);
         datagrams[i] = next_datagram(&capture, wire_of(&packets[i]));
-        mcx_verdict verdict = assert_opens(&capture, &datagrams[i], plain_of(&packets[i]));
-        g_assert_cmpuint(verdict.counter, ==, v->kind == RTP ? packets[i].index >> 16 : i + 1);
-        g_assert_false(verdict.copy || verdict.replay || verdict.nonce_reused);
+        mcx_judgement judgement = assert_opens(&capture, &datagrams[i], plain_of(&packets[i]));
+        g_assert_cmpuint(judgement.counter, ==, v->kind == RTP ? packets[i].index >> 16 : i + 1);
+        g_assert_false(judgement.copy || judgement.replay || judgement.nonce_reused);
     }
     g_assert_true(v->kind != RTP || s.index > UINT16_MAX);
     mcx_streams_settle(capture.streams);
@@ -198,13 +198,13 @@ static void test_opens(gconstpointer v)
 /* A packet that passes as unprotected shows only its own octets. */
 static void assert_no_plaintext(test_capture *capture, const mcx_datagram *datagram, int bit)
 {
-    mcx_verdict verdict;
+    mcx_judgement judgement;
 
-    if (!mcx_streams_judge(capture->streams, datagram, &verdict))
+    if (!mcx_streams_judge(capture->streams, datagram, &judgement))
         return;
-    if (verdict.status == MCX_OPENED)
+    if (judgement.status == MCX_OPENED)
         g_error("a packet of %zu octets opens with bit %d changed", datagram->payload.len, bit);
-    assert_bytes(verdict.plaintext, verdict.status == MCX_CLEAR ? datagram->payload : MCX_NO_BYTES);
+    assert_bytes(judgement.plaintext, judgement.status == MCX_CLEAR ? datagram->payload : MCX_NO_BYTES);
 }
 
 static void check_each_bit(const variant *v, uint32_t seed, bool mid_stream)

@@ -177,13 +177,13 @@ static const struct chain {
 static void check_chain(test_capture *capture, const struct chain *chain, const mcx_datagram *datagram)
 {
     bool is_rtcp = g_str_has_prefix(chain->wire, RTCP);
-    mcx_verdict verdict = assert_opens(
+    mcx_judgement judgement = assert_opens(
         capture, datagram, hex(is_rtcp ? RTCP "4d43505400020500" : RTP "4d435054542074657374206672616d65"));
-    const mcx_reading *reading = verdict.use->reading;
+    const mcx_reading *reading = judgement.verified->reading;
 
     assert_secret(reading->master.key, chain->master_key);
     assert_bytes(MCX_BYTES(reading->recipe.choices.of), MCX_BYTES((uint8_t[MCX_STEP_COUNT]){ 0 }));
-    g_assert_cmpuint(verdict.counter, ==, chain->counter);
+    g_assert_cmpuint(judgement.counter, ==, chain->counter);
     if (chain->cs_id >= 0)
         g_assert_cmpint(reading->recipe.cs_id, ==, chain->cs_id);
 }
@@ -193,11 +193,11 @@ static void test_whole_chain(gconstpointer key_comes_late)
     for (size_t i = 0; i < G_N_ELEMENTS(chains); i++) {
         test_capture capture = open_capture();
         mcx_datagram datagram = next_datagram(&capture, hex(chains[i].wire));
-        mcx_verdict verdict;
+        mcx_judgement judgement;
 
         if (key_comes_late)
-            g_assert_false(mcx_streams_judge(capture.streams, &datagram, &verdict) &&
-                           verdict.status == MCX_OPENED);
+            g_assert_false(mcx_streams_judge(capture.streams, &datagram, &judgement) &&
+                           judgement.status == MCX_OPENED);
         add_row(&capture, chains[i].row);
         if (!key_comes_late)
             check_chain(&capture, &chains[i], &datagram);

@@ -1,6 +1,6 @@
 /* Text codings and scanning.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/text.h"
+#include "keys/base/text.h"
 #include "tests/support.h"
 
 #define TEXT mcx_bytes_of_text

@@ -32,7 +32,7 @@ typedef struct {
     int64_t time_us;
     char **words;            /* of the step at hand */
     uint32_t indexes[8][2];  /* SRTCP, for each user and direction */
-    GArray *late;            /* of mcx_control_event: reported again at the end */
+    GArray *late;            /* of mcx_control_message: reported again at the end */
     GArray *step_of_frame;   /* of unsigned */
     GString *raised_at_once; /* "step:ID " */
 } stage;
@@ -119,7 +119,7 @@ static void play_sip(stage *s)
     unsigned status = (unsigned)strtoul(s->words[2], NULL, 10);
     bool user_asks = (way(s) == '>') == (status == 0);
     mcx_sdp sdp = make_sdp(s);
-    mcx_sip_event event = {
+    mcx_sip_message event = {
         .origin = next_origin(s, SIP_PORT),
         .call_id = option(s, "id") ? option(s, "id") : user,
         .method = status ? NULL : s->words[2],
@@ -129,13 +129,13 @@ static void play_sip(stage *s)
         .to = user_asks ? "server" : user,
         .sdp = option(s, "sdp") ? &sdp : NULL,
         .mission_critical = option(s, "sdp") != NULL,
-        .calling_user = option(s, "caller"),
-        .session_type = option(s, "group")    ? "prearranged"
-                        : option(s, "callee") ? "private"
-                                              : NULL,
-        .request_uri = option(s, "caller") ? user : option(s, "group"),
-        .calling_group = option(s, "caller") ? option(s, "group") : NULL,
-        .called_party = option(s, "callee"),
+        .info.calling_user = option(s, "caller"),
+        .info.session_type = option(s, "group")    ? "prearranged"
+                             : option(s, "callee") ? "private"
+                                                   : NULL,
+        .info.request_uri = option(s, "caller") ? user : option(s, "group"),
+        .info.calling_group = option(s, "caller") ? option(s, "group") : NULL,
+        .info.called_party = option(s, "callee"),
     };
 
     if (option(s, "proxy"))
@@ -147,7 +147,7 @@ static void play_sip(stage *s)
 static void play_monp(stage *s)
 {
     mcx_sdp sdp = make_sdp(s);
-    mcx_monp_event event = {
+    mcx_monp_message event = {
         .origin = next_origin(s, 8809),
         .type = (uint8_t)strtoul(s->words[3], NULL, 10),
         .service = MCX_SERVICE_MCPTT,
@@ -168,7 +168,7 @@ static void play_media(stage *s)
     const char *talker = option(s, "of") ? option(s, "of") : g_intern_string(s->words[0]);
 
     for (long left = strtol(s->words[3], NULL, 10); left > 0; left--) {
-        mcx_media_event event = {
+        mcx_media_packet event = {
             .origin = next_origin(s, MEDIA_PORT),
             .ssrc = (uint32_t)number(s, "ssrc", *talker),
             .protection = protection(s),
@@ -184,7 +184,7 @@ static void play_media(stage *s)
 }
 
 /* TS 24.380 tables 8.2.2.1-1, 8.3.2-1 and 8.4.2-1; TS 24.581 tables 9.2.2.1-1 to -3. */
-static void name_message(mcx_control_event *event, const char *word)
+static void name_message(mcx_control_message *event, const char *word)
 {
     static const struct {
         const char *word, *name;
@@ -211,9 +211,9 @@ static void name_message(mcx_control_event *event, const char *word)
     g_assert_nonnull(event->title);
 }
 
-static mcx_control_event make_control(stage *s)
+static mcx_control_message make_control(stage *s)
 {
-    mcx_control_event event = {
+    mcx_control_message event = {
         .origin = next_origin(s, CONTROL_PORT),
         .protection = option(s, "clear") ? MCX_SENT_CLEAR : MCX_SENT_OPENED,
         .has_key_id = !option(s, "clear"),
@@ -224,7 +224,7 @@ static mcx_control_event make_control(stage *s)
         .acknowledged_type = number(s, "type", -1),
         .indicator = option(s, "dual")    ? 0x8200
                      : option(s, "multi") ? 0x8080
-                                          : -1,
+                                          : 0,
         .session_type = option(s, "caller") ? 1 : -1,
         .reason_code = number(s, "reason", -1),
         .granted_party = option(s, "by"),
@@ -245,7 +245,7 @@ static mcx_control_event make_control(stage *s)
 
 static void play_control(stage *s)
 {
-    mcx_control_event event = make_control(s);
+    mcx_control_message event = make_control(s);
     uint32_t index = ++s->indexes[s->words[0][0] - 'A'][way(s) == '<'];
 
     if (option(s, "lost"))
@@ -307,7 +307,7 @@ static void assert_settled_findings(const stage *s, const char *expected)
         const mcx_call_finding *found = findings->pdata[i];
 
         g_string_append_printf(raised, "%u:%s ",
-                               g_array_index(s->step_of_frame, unsigned, found->origin.frame - 1),
+                               g_array_index(s->step_of_frame, unsigned, found->event->origin.frame - 1),
                                mcx_findings[found->finding].id);
     }
     g_assert_cmpstr(raised->str, ==, expected);
@@ -319,9 +319,9 @@ static mcx_tracker *play_script(const char *script, bool check_findings)
     g_auto(GStrv) steps = g_strsplit(script, ";", -1);
     g_autoptr(GString) at_once = g_string_new(NULL), settled = g_string_new(NULL);
     stage s = {
-        .tracker = mcx_tracker_new(),
+        .tracker = mcx_tracker_new(MCX_NO_TIME),
         .time_us = INT64_C(1700000000) * G_USEC_PER_SEC,
-        .late = g_array_new(FALSE, FALSE, sizeof(mcx_control_event)),
+        .late = g_array_new(FALSE, FALSE, sizeof(mcx_control_message)),
         .step_of_frame = g_array_new(FALSE, FALSE, sizeof(unsigned)),
         .raised_at_once = g_string_new(NULL),
     };
@@ -337,7 +337,7 @@ static mcx_tracker *play_script(const char *script, bool check_findings)
     if (check_findings)
         g_assert_cmpstr(s.raised_at_once->str, ==, at_once->str);
     for (guint i = 0; i < s.late->len; i++)
-        mcx_tracker_add_control(s.tracker, &g_array_index(s.late, mcx_control_event, i));
+        mcx_tracker_add_control(s.tracker, &g_array_index(s.late, mcx_control_message, i));
     mcx_tracker_settle(s.tracker);
     if (check_findings)
         assert_settled_findings(&s, settled->str);

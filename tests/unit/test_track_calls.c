@@ -134,11 +134,12 @@ static void test_links(void)
         { 19, 0, 0, 20, 0, 0, -1 }, { 20, 0, 19, 0, 0, 0, 20000 }, { 21, 20, 0, 0, 0, 0, -1 },
     };
 
-    g_assert_cmpuint(call->messages->len, ==, G_N_ELEMENTS(wanted));
+    /* With four SIP messages and one run of media. */
+    g_assert_cmpuint(call->events->len, ==, G_N_ELEMENTS(wanted) + 5);
     for (size_t i = 0; i < G_N_ELEMENTS(wanted); i++) {
-        const mcx_message *message = call->messages->pdata[i];
+        const mcx_event *message = mcx_tracker_events_of(tracker, wanted[i].frame);
 
-        g_assert_cmpuint(message->origin.frame, ==, wanted[i].frame);
+        g_assert_cmpuint(message->kind, ==, MCX_EVENT_CONTROL);
         g_assert_cmpuint(message->repeats, ==, wanted[i].repeats);
         g_assert_cmpuint(message->request_in, ==, wanted[i].request_in);
         g_assert_cmpuint(message->answer_in, ==, wanted[i].answer_in);
@@ -166,7 +167,7 @@ static void test_parties_and_key_changes(void)
     for (guint i = 0; i < call->parties->len; i++) {
         const mcx_party *party = &g_array_index(call->parties, mcx_party, i);
 
-        g_string_append_printf(parties, "%s@%u ", party->is_server ? "server" : party->user,
+        g_string_append_printf(parties, "%s@%u ", party->role == MCX_SERVER ? "server" : party->user,
                                party->address.address[3]);
     }
     g_assert_cmpstr(parties->str, ==, "A@65 server@1 B@66 C@0 ");
@@ -182,7 +183,7 @@ static mcx_place place_at(const mcx_tracker *tracker, mcx_moment at, int port)
 {
     mcx_origin origin = { at.frame, at.time_us, endpoint(10, 'A', port), endpoint(10, SERVER, port) };
 
-    return mcx_tracker_place_of_packet(tracker, &origin, 'A');
+    return mcx_tracker_locate(tracker, &(mcx_locator){ origin, MCX_EVENT_MEDIA, .ssrc = 'A' });
 }
 
 static void test_places_when_ports_are_used_again(void)
@@ -198,8 +199,8 @@ static void test_places_when_ports_are_used_again(void)
         g_assert_true(place_at(tracker, burst->last_media, MEDIA_PORT + 1).call == call);
         g_assert_cmpstr(place_at(tracker, burst->last_media, MEDIA_PORT + 1).user, ==, "A");
         g_assert_null(place_at(tracker, burst->last_media, 4444).call);
-        g_assert_true(mcx_tracker_place_of_frame(tracker, call->start.frame).call == call);
-        g_assert_true(mcx_tracker_place_of_frame(tracker, burst->request.frame).burst == burst);
+        g_assert_true(mcx_tracker_events_of(tracker, call->start.frame)->call == call);
+        g_assert_true(mcx_tracker_events_of(tracker, burst->request.frame)->burst == burst);
     }
     mcx_tracker_free(tracker);
 }
@@ -219,7 +220,7 @@ static void test_media_is_folded_into_runs(void)
 {
     mcx_tracker *tracker = play(CALL "A > Request; A < Granted; A > media 100000");
 
-    g_assert_cmpuint(tracker->log->len, ==, 5);
+    g_assert_cmpuint(tracker->log.events->len, ==, 5);
     mcx_tracker_free(tracker);
 }
 

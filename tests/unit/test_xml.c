@@ -1,6 +1,7 @@
 /* XML bodies of SIP messages. tests/tshark/test_xmlsec.py checks the same code against xmlsec1.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/text.h"
+#include "keys/base/text.h"
+#include "keys/open/xml.h"
 #include "keys/xml/body.h"
 #include "tests/support.h"
 
@@ -26,7 +27,7 @@
 static mcx_xml_body *parse(const char *text)
 {
     char *cause = NULL;
-    mcx_xml_body *body = mcx_xml_body_parse(mcx_bytes_of_text(text), &cause);
+    mcx_xml_body *body = mcx_xml_read_body(mcx_bytes_of_text(text), &cause);
 
     g_assert_cmpstr(cause, ==, NULL);
     return body;
@@ -182,7 +183,7 @@ static void test_access_tokens(void)
 
     const mcx_xml_sealed whole = { .element = NULL };
     char *text = mcx_xml_opened_text(
-        &whole, mcx_bytes_of_text("<a>\r\n<mcptt-access-token>x</mcptt-access-token><b>\x1b</b></a>"), false);
+        &whole, mcx_bytes_of_text("<a>\n<mcptt-access-token>x</mcptt-access-token><b>\x1b</b></a>"), false);
     g_assert_cmpstr(text, ==,
                     "<a> <mcptt-access-token>[access token hidden]</mcptt-access-token><b>\\x1b</b></a>");
     g_free(text);
@@ -332,7 +333,7 @@ static void assert_refused(const char *start, const char *repeated, unsigned tim
 
     for (unsigned i = 0; i < times; i++)
         g_string_append(text, repeated);
-    g_assert_null(mcx_xml_body_parse(mcx_bytes_of_text(text->str), &cause));
+    g_assert_null(mcx_xml_read_body(mcx_bytes_of_text(text->str), &cause));
     g_assert_cmpstr(cause, ==, expected);
     g_string_free(text, TRUE);
     g_free(cause);

@@ -1,18 +1,17 @@
 pkg_check_modules(GIO REQUIRED IMPORTED_TARGET gio-2.0)
 
 # The style sheet of the HTML report becomes an array in C.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report.css)
-file(READ report.css style HEX)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS write/report.css)
+file(READ write/report.css style HEX)
 string(REGEX REPLACE "(..)" "0x\\1," style "${style}")
 file(CONFIGURE OUTPUT report_css.inc CONTENT "@style@\n" @ONLY)
 
 # All but main() is a library, which tests can link.
-file(GLOB sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
 add_library(mcx_check STATIC ${sources})
 target_include_directories(mcx_check PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(mcx_check PRIVATE MCX_WIRESHARK_RELEASE="${WIRESHARK_RELEASE}")
-target_link_libraries(mcx_check PUBLIC mcx_keys mcx_audio PkgConfig::GIO)
+target_link_libraries(mcx_check PUBLIC mcx_record mcx_audio PkgConfig::GIO)
 
 add_executable(mcx-check main.c)
 target_link_libraries(mcx-check PRIVATE mcx_check)

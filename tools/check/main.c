@@ -1,10 +1,10 @@
 /* mcx-check: a verdict on captures of Mission Critical traffic. It never decrypts: tshark and the plugin do.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/crypto.h"
-#include "tools/check/captures.h"
-#include "tools/check/exports.h"
-#include "tools/check/verdict.h"
-#include "tools/check/writers.h"
+#include "keys/base/crypto.h"
+#include "tools/check/export/exports.h"
+#include "tools/check/report/verdict.h"
+#include "tools/check/run/captures.h"
+#include "tools/check/write/writers.h"
 
 typedef void (*report_writer)(GString *out, const mcx_report *report);
 
@@ -89,11 +89,11 @@ static void check(mcx_workspace *workspace)
     write_reports(workspace, targets, G_N_ELEMENTS(targets));
 }
 
-static mcx_status run(const mcx_options *options, const char *usage_fault, const char *argv0)
+static mcx_verdict run(const mcx_options *options, const char *usage_fault, const char *argv0)
 {
     mcx_report *report = mcx_report_new(options);
     mcx_workspace workspace;
-    mcx_status status;
+    mcx_verdict status;
 
     if (usage_fault)
         mcx_fail(report, "%s", usage_fault);
@@ -118,7 +118,7 @@ int main(int argc, char **argv)
 {
     mcx_options options;
     char *usage_fault = mcx_options_parse(&options, argv);
-    mcx_status status = MCX_PASSED;
+    mcx_verdict status = MCX_PASSED;
 
     if (options.version && !usage_fault)
         puts("mcx-check " MCX_VERSION);

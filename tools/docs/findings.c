@@ -1,8 +1,8 @@
 /* Prints docs/findings.md from the tables of findings and deviations.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/findings.h"
+#include "keys/base/findings.h"
 #include "keys/srtp/deviations.h"
-#include "keys/talkers.h"
+#include "keys/store/talkers.h"
 
 #include <stdio.h>
 
@@ -54,7 +54,7 @@ int main(void)
          "`mcx.finding == \"key.missing\"`, or list them with `-z mcx,findings`. An error makes `mcx-check` "
          "exit with 1.\n"
          "An ID keeps its meaning in every later release.\n\n"
-         "This page is generated from `keys/findings.def` by `cmake --build build --target docs`.");
+         "This page is generated from `keys/base/findings.def` by `cmake --build build --target docs`.");
     for (size_t i = 0; i < G_N_ELEMENTS(sections); i++) {
         printf("\n## %s\n\n| ID | Severity | Meaning | What to do | Rests on |\n|---|---|---|---|---|\n",
                sections[i].title);

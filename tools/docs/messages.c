@@ -1,6 +1,6 @@
 /* Prints docs/messages.md from the tables that the parsers use.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "keys/control/protocols.h"
+#include "keys/messages/control_protocols.h"
 #include "keys/messages/mcdata.h"
 #include "keys/messages/monp.h"
 
@@ -59,7 +59,7 @@ static void print_control(const mcx_control_protocol *protocol)
 static void print_grammar(const char *title, const mcx_grammar *grammar, mcx_field type)
 {
     printf("\n## %s\n\n| Type | Message | Mandatory elements |\n|---|---|---|\n", title);
-    for (const mcx_layout *layout = grammar->layouts; layout->type != 0; layout++) {
+    for (const mcx_message_layout *layout = grammar->layouts; layout->type != 0; layout++) {
         printf("| %u | %s |", layout->type, mcx_name_of(mcx_fields[type].names, layout->type));
         for (const mcx_field *field = layout->mandatory; *field != MCX_NO_FIELD; field++)
             printf("%s %s", field == layout->mandatory ? "" : ";", mcx_fields[*field].label);

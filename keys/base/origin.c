@@ -1,0 +1,57 @@
+/* Endpoints.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/base/origin.h"
+
+mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port)
+{
+    mcx_endpoint endpoint = { .port = port };
+
+    if (address.len == 4 || address.len == 16) {
+        memcpy(endpoint.address, address.data, address.len);
+        endpoint.address_len = (uint16_t)address.len;
+    }
+    return endpoint;
+}
+
+mcx_endpoint mcx_host_of(const mcx_endpoint *endpoint)
+{
+    mcx_endpoint host = *endpoint;
+
+    host.port = 0;
+    return host;
+}
+
+bool mcx_same_host(const mcx_endpoint *a, const mcx_endpoint *b)
+{
+    return a->address_len == b->address_len && memcmp(a->address, b->address, sizeof a->address) == 0;
+}
+
+bool mcx_is_multicast(const mcx_endpoint *endpoint)
+{
+    return endpoint->address_len == 4 ? endpoint->address[0] >> 4 == 0xe : endpoint->address[0] == 0xff;
+}
+
+guint mcx_endpoint_hash(gconstpointer endpoint)
+{
+    return (guint)mcx_fingerprint((mcx_bytes){ endpoint, sizeof(mcx_endpoint) });
+}
+
+gboolean mcx_endpoint_equal(gconstpointer a, gconstpointer b)
+{
+    return memcmp(a, b, sizeof(mcx_endpoint)) == 0;
+}
+
+/* GLib's g_bytes_hash goes octet by octet and gives 32 bits; this runs several times for each packet. */
+uint64_t mcx_fingerprint(mcx_bytes octets)
+{
+    uint64_t sum = octets.len, word;
+    mcx_bytes part;
+
+    while (mcx_take(&octets, sizeof word, &part)) {
+        memcpy(&word, part.data, sizeof word);
+        sum = (sum ^ word) * MCX_GOLDEN_RATIO;
+        sum ^= sum >> 29;
+    }
+    sum = (sum ^ mcx_uint(octets)) * MCX_GOLDEN_RATIO;
+    return sum ^ sum >> 32;
+}

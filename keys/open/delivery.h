@@ -1,0 +1,51 @@
+/* The I_MESSAGEs of a capture. Each is opened once, however often it is sent or shown.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_KEYS_OPEN_DELIVERY_H
+#define MCX_KEYS_OPEN_DELIVERY_H
+
+#include "keys/mikey/parameters.h"
+#include "keys/open/carrier.h"
+#include "keys/open/identity.h"
+#include "keys/store/store.h"
+
+typedef struct mcx_deliveries mcx_deliveries;
+
+typedef struct {
+    mcx_mikey message; /* first, for mcx_delivery_of */
+    mcx_deliveries *owner;
+    mcx_origin origin; /* of its first frame */
+    mcx_carrier carrier;
+    const char *group; /* as its GKTP document says, or NULL */
+
+    mcx_decapsulation sakke;
+    mcx_verification signature;
+
+    mcx_key *key;       /* out of SAKKE, or the table's key that fits; NULL while it is closed */
+    bool key_confirmed; /* something proves that this message holds that key */
+    mcx_salt_form salt_form;
+    bool duplicate_id, rand_differs;
+
+    GBytes *parameters_plaintext; /* NULL unless they are protected and verified */
+    bool has_parameters;          /* they could be read, from that plaintext or in clear */
+    mcx_key_parameters parameters;
+} mcx_delivery;
+
+/* Free them before the store, and after all else that uses it. */
+mcx_deliveries *mcx_deliveries_new(mcx_store *store);
+void mcx_deliveries_free(mcx_deliveries *deliveries);
+
+/* Gives the store what a binary message holds, and retries it when key material arrives that may fit.
+ * A message that was added before is only returned. */
+const mcx_delivery *mcx_deliveries_add(mcx_deliveries *deliveries, GBytes *octets, const mcx_origin *origin,
+                                       mcx_carrier carrier, const char *group);
+
+/* After a key table was read again, looks for the keys of the messages that are closed. */
+void mcx_deliveries_match_again(mcx_deliveries *deliveries);
+
+/* The delivery of a message that the store refers to. */
+const mcx_delivery *mcx_delivery_of(const mcx_mikey *message);
+
+/* The kind of key that the message holds. */
+mcx_purpose mcx_delivery_kind(const mcx_delivery *delivery);
+
+#endif

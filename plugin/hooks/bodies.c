@@ -1,0 +1,285 @@
+/* Stands in front of the dissectors of the media types that carry keys, SDP and protected XML, as nothing
+ * else sees a body on the first pass without a tree. It learns from the outermost body, shows our part of
+ * each leaf, and calls whoever had the type before. SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/hooks/hooks.h"
+
+#include "keys/base/text.h"
+
+#include <epan/exceptions.h>
+
+typedef enum {
+    CONTAINER,
+    SDP,
+    MIKEY,
+    XML,
+    MCDATA,
+} body_kind;
+
+typedef struct {
+    const char *type;
+    body_kind kind;
+    bool ours_alone; /* a type of 3GPP's own, which we take even if nobody had it */
+    dissector_handle_t stock, scripted;
+    int script_protocol;
+} media_type;
+
+#define SHARED(type, kind) \
+    { \
+        type, kind, false, NULL, NULL, 0 \
+    }
+#define OURS(name, kind) \
+    { \
+        "application/vnd.3gpp." name, kind, true, NULL, NULL, 0 \
+    }
+#define OF_EACH_SERVICE(name) \
+    OURS("mcptt-" name "+xml", XML), OURS("mcvideo-" name "+xml", XML), OURS("mcdata-" name "+xml", XML)
+
+static media_type media_types[] = {
+    SHARED("multipart/", CONTAINER), /* SIP and HTTP fall back on it */
+    SHARED("multipart/mixed", CONTAINER),
+    SHARED("multipart/related", CONTAINER),
+    SHARED("multipart/alternative", CONTAINER),
+    SHARED("message/sip", CONTAINER),
+    SHARED("application/sdp", SDP),
+    SHARED("application/mikey", MIKEY),
+    SHARED("application/xml", XML),
+    SHARED("text/xml", XML),
+    SHARED("application/xcap-diff+xml", XML),
+    SHARED("application/resource-lists+xml", XML),
+    SHARED("application/pidf+xml", XML),
+    SHARED("application/conference-info+xml", XML),
+    SHARED("application/simple-filter+xml", XML),
+    SHARED("application/poc-settings+xml", XML),
+    OF_EACH_SERVICE("info"),
+    OF_EACH_SERVICE("signed"),
+    OF_EACH_SERVICE("location-info"),
+    OF_EACH_SERVICE("affiliation-command"),
+    OF_EACH_SERVICE("mbms-usage-info"),
+    OF_EACH_SERVICE("regroup"),
+    OURS("mcptt-floor-request+xml", XML),
+    OURS("mcvideo-transmission-request+xml", XML),
+    OURS("mcdata-signalling", MCDATA),
+    OURS("mcdata-payload", MCDATA),
+};
+
+/* The outermost body, while its parts are dissected. */
+typedef struct {
+    GArray *leaves;
+    bool is_ours, is_cut, is_sign_in, is_over_limit;
+    unsigned keys_shown; /* of the current SDP, by the stock dissector's calls to key_mgmt */
+} body_in_hand;
+
+static dissector_handle_t body_handle, xml_handle, stock_key_management;
+static dissector_table_t media_type_table;
+
+static int call_next(dissector_handle_t next, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    pinfo->can_desegment = pinfo->saved_can_desegment;
+    return next ? call_dissector_only(next, tvb, pinfo, tree, data) : 0;
+}
+
+static dissector_handle_t next_for(const media_type *type)
+{
+    return type->scripted ? type->scripted : type->stock;
+}
+
+static body_in_hand *current_body(packet_info *pinfo)
+{
+    return p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY);
+}
+
+static int dissect_key_management(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    if (!mcx_is_active(pinfo) || !mcx_show_mikey(tvb, pinfo, tree, MCX_CARRIER_SDP))
+        return call_next(stock_key_management, tvb, pinfo, tree, data);
+    if (current_body(pinfo))
+        current_body(pinfo)->keys_shown++;
+    return (int)tvb_captured_length(tvb);
+}
+
+/* A script that has taken SDP may not call the table key_mgmt. */
+static void show_sdp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const body_in_hand *body)
+{
+    mcx_bytes text = mcx_tvb_bytes(tvb);
+    mcx_sdp sdp;
+    mcx_sdp_keys keys;
+
+    mcx_sdp_parse(text, &sdp, &keys);
+    if (sdp.over_limit)
+        mcx_raise(pinfo, tree, MCX_CAPTURE_OVER_LIMIT,
+                  "The SDP has more than %d media sections or %d keys; the rest are not used",
+                  MCX_SDP_MAX_MEDIA, MCX_SDP_MAX_KEYS);
+    for (size_t i = body->keys_shown; i < keys.count; i++) {
+        mcx_bytes coded = keys.messages[i];
+
+        mcx_show_mikey(tvb_new_subset_length(tvb, (int)mcx_offset_in(text, coded), (int)coded.len), pinfo,
+                       tree, MCX_CARRIER_SDP);
+    }
+    mcx_tap(pinfo, MCX_TAP_BODY,
+            &(mcx_body_tap){ .kind = MCX_BODY_SDP, .origin = mcx_origin_of(pinfo), .tvb = tvb });
+}
+
+static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
+                      body_in_hand *body)
+{
+    dissector_handle_t next = next_for(type);
+
+    body->keys_shown = 0;
+    if (type->kind == MCDATA) {
+        mcx_dissect_mcdata(tvb, pinfo, tree, NULL);
+    } else if (body->is_cut || type->kind == CONTAINER) {
+        call_next(next, tvb, pinfo, tree, data);
+    } else if (type->kind == MIKEY) {
+        if (!mcx_show_mikey(tvb, pinfo, tree, body->is_sign_in ? MCX_CARRIER_SIGN_IN : MCX_CARRIER_SIP_BODY))
+            call_next(next, tvb, pinfo, tree, data);
+    } else if (type->kind == SDP) {
+        call_next(next, mcx_mend_sdp(tvb, pinfo), pinfo, tree, data);
+        show_sdp(tvb, pinfo, tree, body);
+    } else {
+        /* Ours goes first, as the XML dissector may throw on a document that we can still read. */
+        mcx_show_xml(tvb, pinfo, tree, mcx_bytes_of_text(type->type), body->leaves);
+        call_next(next ? next : xml_handle, tvb, pinfo, tree, data);
+    }
+}
+
+static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_info *pinfo)
+{
+    mcx_session *session = mcx_current_session();
+    mcx_sip_body *sip = mcx_current_sip_body(pinfo);
+    const char *call_id = sip->message.call_id, *method = sip->message.method;
+
+    body->is_sign_in =
+        method && g_strv_contains((const char *const[]){ "REGISTER", "PUBLISH", "SUBSCRIBE", NULL }, method);
+    body->leaves = mcx_mime_leaves(whole);
+    body->is_over_limit = mcx_mime_is_over_limit(body->leaves);
+    if (!PINFO_FD_VISITED(pinfo)) {
+        mcx_capture_refresh(mcx_time_of(pinfo));
+        /* Half an I_MESSAGE would be taken for a malformed one. */
+        if (body->is_cut && body->leaves->len > 0 &&
+            !mcx_text_is(g_array_index(body->leaves, mcx_mime_part, body->leaves->len - 1).type,
+                         "application/sdp"))
+            g_array_set_size(body->leaves, body->leaves->len - 1);
+        mcx_learn_body(session, sip, whole->content, body->leaves, mcx_path_of(pinfo));
+    }
+    body->is_ours =
+        sip->message.mission_critical || (call_id && g_hash_table_contains(session->dialogs, call_id));
+    /* The first pass has just asked this of each leaf. */
+    for (guint i = 0; i < body->leaves->len && !body->is_ours && PINFO_FD_VISITED(pinfo); i++)
+        body->is_ours = mcx_part_is_ours(&g_array_index(body->leaves, mcx_mime_part, i));
+    if (g_hash_table_contains(session->copied_frames, GUINT_TO_POINTER(pinfo->num)))
+        mcx_describe_packet(pinfo, MCX_CAPTURED_AGAIN, NULL);
+}
+
+static int dissect_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                        void *data, body_in_hand *body)
+{
+    if (!body->is_ours && !type->ours_alone)
+        return call_next(next_for(type), tvb, pinfo, tree, data);
+    show_part(type, tvb, pinfo, tree, data, body);
+    return (int)tvb_captured_length(tvb);
+}
+
+static void mark_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const body_in_hand *body)
+{
+    if (!body->is_ours)
+        return;
+    mcx_mark_frame(tvb, pinfo, tree);
+    if (body->is_over_limit)
+        mcx_raise(
+            pinfo, tree, MCX_CAPTURE_OVER_LIMIT,
+            "The body has more than %d parts, or is nested deeper than %d; the rest is not searched for keys",
+            MCX_MIME_MAX_PARTS, MCX_MIME_MAX_DEPTH);
+    if (body->is_cut)
+        mcx_raise(pinfo, tree, MCX_CAPTURE_TRUNCATED,
+                  "The capture holds only a part of this body, which may have held a key");
+}
+
+static int dissect_outermost(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                             void *data)
+{
+    const ws_media_info *info = data;
+    mcx_mime_part whole = { .type = mcx_bytes_of_text(type->type),
+                            .parameters = mcx_bytes_of_text(info ? info->media_str : NULL),
+                            .content = mcx_tvb_bytes(tvb) };
+    body_in_hand *body = wmem_new0(pinfo->pool, body_in_hand);
+    volatile int len = 0;
+
+    body->is_cut = tvb_captured_length(tvb) < tvb_reported_length(tvb);
+    p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY, body);
+    take_in_hand(body, &whole, pinfo);
+    TRY
+    {
+        mark_body(tvb, pinfo, tree, body);
+        len = dissect_part(type, tvb, pinfo, tree, data, body);
+    }
+    FINALLY
+    {
+        p_remove_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY);
+        g_array_unref(body->leaves);
+    }
+    ENDTRY;
+    return len;
+}
+
+static const media_type *find_type(const char *name)
+{
+    for (size_t i = 0; name && i < G_N_ELEMENTS(media_types); i++) {
+        if (g_ascii_strcasecmp(media_types[i].type, name) == 0)
+            return &media_types[i];
+    }
+    return name && g_ascii_strncasecmp(name, media_types[0].type, strlen(media_types[0].type)) == 0
+               ? &media_types[0]
+               : NULL;
+}
+
+static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    const media_type *type = find_type(pinfo->match_string);
+
+    if (!type)
+        return 0;
+    if (!mcx_is_active(pinfo))
+        return call_next(next_for(type), tvb, pinfo, tree, data);
+    body_in_hand *body = current_body(pinfo);
+    return body ? dissect_part(type, tvb, pinfo, tree, data, body)
+                : dissect_outermost(type, tvb, pinfo, tree, data);
+}
+
+void mcx_dissect_sdp_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+{
+    dissect_outermost(find_type("application/sdp"), tvb, pinfo, tree, NULL);
+}
+
+void mcx_take_media_types(void)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(media_types); i++) {
+        media_type *type = &media_types[i];
+        dissector_handle_t present = dissector_get_string_handle(media_type_table, type->type);
+
+        /* Reloading the scripts removes their protocols, and frees their handles. */
+        if (type->scripted && !find_protocol_by_id(type->script_protocol))
+            type->scripted = NULL;
+        if (present == body_handle || (!present && !type->ours_alone && !type->stock))
+            continue;
+        if (present && present != type->stock) {
+            type->scripted = present;
+            type->script_protocol = dissector_handle_get_protocol_index(present);
+        }
+        dissector_add_string("media_type", type->type, body_handle);
+    }
+}
+
+void mcx_install_body_hooks(void)
+{
+    /* With no protocol on a handle, it adds no layer to the frame. */
+    body_handle = register_dissector_with_description("mcx.body", "MCX body", dissect_body, -1);
+    xml_handle = find_dissector("xml");
+    media_type_table = find_dissector_table("media_type");
+    for (size_t i = 0; i < G_N_ELEMENTS(media_types); i++)
+        media_types[i].stock = dissector_get_string_handle(media_type_table, media_types[i].type);
+
+    stock_key_management = dissector_get_string_handle(find_dissector_table("key_mgmt"), "mikey");
+    dissector_add_string("key_mgmt", "mikey",
+                         register_dissector_with_description("mcx.key_mgmt", "MCX key management",
+                                                             dissect_key_management, -1));
+}

@@ -1,8 +1,0 @@
-/* The private records that mcx-check reads.
- * SPDX-License-Identifier: GPL-2.0-or-later */
-#ifndef MCX_PLUGIN_RECORDS_H
-#define MCX_PLUGIN_RECORDS_H
-
-void mcx_register_records(void);
-
-#endif

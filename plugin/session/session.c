@@ -1,0 +1,69 @@
+/* The life of a session.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "plugin/session/session.h"
+
+#include "keys/base/each.h"
+#include "plugin/session/messages.h"
+#include "plugin/session/signalling.h"
+
+static void learn_late_control(void *session, const mcx_origin *origin, uint32_t key_id, mcx_bytes plaintext)
+{
+    mcx_learn_control(
+        session, &(mcx_control_message){ *origin, 0, MCX_SENT_OPENED, true, key_id, MCX_NO_CONTROL_FIELDS },
+        plaintext);
+}
+
+mcx_session *mcx_session_new(int64_t access_limit_us)
+{
+    mcx_session *session = g_new0(mcx_session, 1);
+
+    session->store = mcx_store_new();
+    session->deliveries = mcx_deliveries_new(session->store);
+    session->xml = mcx_xml_opener_new(session->store);
+    session->setups = mcx_setups_new();
+    session->streams = mcx_streams_new(session->store, session->setups, learn_late_control, session);
+    session->tracker = mcx_tracker_new(access_limit_us);
+    session->dialogs = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    session->bodies_seen = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
+    session->copied_frames = g_hash_table_new(NULL, NULL);
+    session->kms_problems = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_ptr_array_unref);
+    session->closed_xml = g_ptr_array_new_with_free_func(g_free);
+    return session;
+}
+
+void mcx_session_free(mcx_session *session)
+{
+    g_ptr_array_unref(session->closed_xml);
+    g_hash_table_unref(session->kms_problems);
+    g_hash_table_unref(session->copied_frames);
+    g_hash_table_unref(session->bodies_seen);
+    g_hash_table_unref(session->dialogs);
+    mcx_tracker_free(session->tracker);
+    mcx_streams_free(session->streams);
+    mcx_setups_free(session->setups);
+    mcx_xml_opener_free(session->xml);
+    mcx_deliveries_free(session->deliveries);
+    mcx_store_free(session->store);
+    g_free(session);
+}
+
+const mcx_tracker *mcx_session_settled_tracker(mcx_session *session)
+{
+    MCX_EACH_POINTER (const mcx_key, key, mcx_store_keys(session->store)) {
+        if (key->verified && key->has_id)
+            mcx_tracker_add_key(session->tracker, key->id, key->frame, key->group);
+    }
+    mcx_tracker_settle(session->tracker);
+    return session->tracker;
+}
+
+void mcx_session_settle(mcx_session *session)
+{
+    if (session->settled)
+        return;
+    mcx_waiting_run(mcx_store_waiting(session->store));
+    mcx_learn_closed_xml_again(session);
+    mcx_streams_settle(session->streams);
+    mcx_session_settled_tracker(session);
+    session->settled = true;
+}

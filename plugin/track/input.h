@@ -1,0 +1,91 @@
+/* What the call tracker is told. It copies what it keeps. Strings are printable UTF-8, or NULL.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_TRACK_INPUT_H
+#define MCX_PLUGIN_TRACK_INPUT_H
+
+#include "keys/base/origin.h"
+#include "keys/sip/sdp.h"
+
+/* What the XML bodies of a SIP message say, decrypted where possible. */
+typedef struct {
+    const char *session_type, *request_uri, *calling_user, *calling_group, *called_party;
+} mcx_call_info;
+
+/* One SIP message. Retransmissions and copies are reported too. */
+typedef struct {
+    mcx_origin origin;
+    const char *call_id;
+    const char *method; /* NULL in a response */
+    unsigned status;    /* 0 in a request */
+    uint32_t cseq;
+    const char *from, *to; /* URIs */
+    bool mission_critical; /* its body says so; later messages of the dialog often have none */
+    const mcx_sdp *sdp;    /* or NULL. In a REFER, the SDP inside its resource list */
+    mcx_call_info info;
+} mcx_sip_message;
+
+/* One off-network call control message (TS 24.379 15.1). */
+typedef struct {
+    mcx_origin origin;
+    uint8_t type;
+    mcx_service service;
+    bool has_call_id;
+    uint16_t call_id;
+    uint8_t call_type; /* 0 if the message has none */
+    const char *group, *caller, *callee;
+    const mcx_sdp *sdp; /* or NULL */
+} mcx_monp_message;
+
+typedef enum {
+    MCX_SENT_CLEAR,
+    MCX_SENT_OPENED,
+    MCX_SENT_CLOSED, /* protected and not opened: only what is in clear is known, and it proves nothing */
+} mcx_protection;
+
+enum {
+    MCX_EVENT_MAX_SSRCS = 16
+};
+
+/* One RTCP APP control message; copies and replays are left out. A closed datagram gives one, with an
+ * empty name. If a late key opens it, its messages are reported again, out of frame order, with the same
+ * origin, and take its place. */
+typedef struct {
+    mcx_origin origin;
+    unsigned position; /* in its datagram, from 0 */
+    mcx_protection protection;
+    bool has_key_id;
+    uint32_t key_id;
+    char name[5];      /* "MCPT", "MCPC", "MCV0", ... */
+    uint8_t subtype;   /* all five bits, as sent */
+    const char *title; /* "Floor Request", a static string; NULL if unknown or closed */
+    uint32_t ssrc;     /* of the header */
+
+    /* Fields, each -1 or NULL when absent. */
+    int priority, duration, cause, sequence, queue_position, acknowledged_type;
+    unsigned indicator;            /* 0 when absent */
+    int session_type, reason_code; /* MCPC */
+    const char *granted_party, *user_id, *group, *inviting_user, *session;
+    size_t ssrc_count; /* field 14 outside a queue entry, or field 16 */
+    uint32_t ssrcs[MCX_EVENT_MAX_SSRCS];
+    size_t stream_count; /* Map Group To Bearer: the multicast streams */
+    mcx_endpoint streams[4];
+} mcx_control_message;
+
+/* Starts a mcx_control_message that has no fields. */
+#define MCX_NO_CONTROL_FIELDS \
+    .priority = -1, .duration = -1, .cause = -1, .sequence = -1, .queue_position = -1, \
+    .acknowledged_type = -1, .session_type = -1, .reason_code = -1
+
+/* One RTP packet with a payload; copies, replays and keep-alives are left out. */
+typedef struct {
+    mcx_origin origin;
+    uint32_t ssrc;
+    mcx_protection protection;
+    bool has_key_id;
+    uint32_t key_id;    /* 0 without one */
+    bool relayed;       /* the same protected packet was seen on another flow */
+    const char *talker; /* from the GUK-ID; lives as long as the capture */
+
+} mcx_media_packet;
+
+#endif

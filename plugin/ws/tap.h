@@ -1,0 +1,69 @@
+/* The plugin's one tap. It is queued once for a frame, on every pass, and its data lives as long as the
+ * packet. SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_PLUGIN_WS_TAP_H
+#define MCX_PLUGIN_WS_TAP_H
+
+#include "keys/streams/streams.h"
+#include "plugin/track/calls.h"
+#include "plugin/ws/compat.h"
+
+#define MCX_TAP "mcx"
+
+typedef enum {
+    MCX_TAP_LOCATOR, /* mcx_locator, for each thing that may belong to a call */
+    MCX_TAP_PACKET,  /* mcx_packet_tap */
+    MCX_TAP_BODY,    /* mcx_body_tap */
+    MCX_TAP_FINDING, /* mcx_finding_tap */
+    MCX_TAP_KINDS,
+} mcx_tap_kind;
+
+/* What the tap gives. */
+typedef struct {
+    GPtrArray *of[MCX_TAP_KINDS];
+} mcx_tapped;
+
+typedef struct {
+    mcx_finding finding;
+    const char *text;
+    mcx_origin origin;
+    const char *talker;              /* who protected the packet, when its GUK-ID tells; else NULL */
+    const mcx_call_finding *tracked; /* NULL unless it is the tracker's */
+} mcx_finding_tap;
+
+/* One RTP or RTCP datagram of Mission Critical traffic. */
+typedef struct {
+    mcx_origin origin;
+    mcx_judgement judgement;
+    tvbuff_t *wire; /* the UDP payload */
+} mcx_packet_tap;
+
+typedef enum {
+    MCX_BODY_MIKEY,  /* an I_MESSAGE: key if it is known, key_id (its CSB ID), rand */
+    MCX_BODY_SDP,    /* Mission Critical SDP: tvb */
+    MCX_BODY_XML,    /* one encrypted part: key_id; if it opened, key, user, and text without access tokens */
+    MCX_BODY_MCDATA, /* an MCData message: key_id if it is protected, key if it opened */
+    MCX_BODY_KMS,    /* a KMS response, which holds long-term secrets: tvb */
+} mcx_body_kind;
+
+/* A piece of Mission Critical signalling. */
+typedef struct {
+    mcx_body_kind kind;
+    mcx_origin origin;
+    tvbuff_t *tvb;
+    bool has_key_id;
+    uint32_t key_id;
+    const mcx_key *key;
+    mcx_bytes rand;
+    const char *user, *text;
+} mcx_body_tap;
+
+void mcx_register_tap(void);
+bool mcx_is_tapped(void);
+
+/* Adds a copy of the item, if anybody listens. */
+void mcx_tap(packet_info *pinfo, mcx_tap_kind kind, const void *item);
+
+/* What has been added for this frame, or NULL. */
+const mcx_tapped *mcx_tapped_in(packet_info *pinfo);
+
+#endif

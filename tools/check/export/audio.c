@@ -1,0 +1,271 @@
+/* --audio: a WAV file for each talk burst in AMR-WB.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tools/check/export/exports.h"
+
+#include "keys/base/text.h"
+#include "plugin/audio/amrwb.h"
+#include "tools/check/report/format.h"
+
+#include <errno.h>
+
+enum {
+    MAX_GAP_FRAMES = 250, /* a longer jump of the timestamp gives 5 s of silence */
+    MAX_NAME_LEN = 60,
+    SAMPLE_LEN = 2,
+};
+
+typedef struct {
+    uint32_t ssrc, timestamp;
+    uint16_t sequence;
+    int32_t offset; /* in samples, from the burst's first packet in the capture */
+    mcx_bytes payload;
+    GBytes *owner;
+} speech_packet;
+
+/* The packets of a burst wait for its last one, as they may be out of order. */
+typedef struct {
+    const mcx_report_call *call;
+    const mcx_burst *burst;
+    mcx_amrwb *decoder;
+    GArray *packets;  /* of speech_packet, all of one SSRC */
+    unsigned refused; /* payloads that are not AMR-WB */
+} recording;
+
+typedef struct {
+    mcx_workspace *workspace;
+    const char *folder;
+    GHashTable *recordings; /* by burst; NULL once it is written */
+    unsigned files;
+} audio_export;
+
+/* RFC 3550 5.1 */
+static bool parse_rtp(mcx_bytes rtp, speech_packet *packet)
+{
+    uint8_t first;
+    uint16_t words;
+
+    if (!mcx_take_u8(&rtp, &first) || !mcx_take(&rtp, 1, NULL) || !mcx_take_u16(&rtp, &packet->sequence) ||
+        !mcx_take_u32(&rtp, &packet->timestamp) || !mcx_take_u32(&rtp, &packet->ssrc) ||
+        !mcx_take(&rtp, 4 * (first & 0x0f), NULL))
+        return false;
+    if ((first & 0x10) &&
+        !(mcx_take(&rtp, 2, NULL) && mcx_take_u16(&rtp, &words) && mcx_take(&rtp, 4 * words, NULL)))
+        return false;
+    if ((first & 0x20) && !mcx_take_last(&rtp, mcx_uint(mcx_slice(rtp, rtp.len - 1, 1)), NULL))
+        return false;
+    packet->payload = rtp;
+    return rtp.len > 0;
+}
+
+static void append_little_endian(GByteArray *out, uint32_t value, unsigned len)
+{
+    uint32_t octets = GUINT32_TO_LE(value);
+
+    g_byte_array_append(out, (const uint8_t *)&octets, len);
+}
+
+static void append_samples(GByteArray *sound, int16_t *samples, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        samples[i] = GINT16_TO_LE(samples[i]);
+    g_byte_array_append(sound, (const uint8_t *)samples, (guint)(count * SAMPLE_LEN));
+}
+
+static int by_offset(gconstpointer a, gconstpointer b)
+{
+    int32_t first = ((const speech_packet *)a)->offset, second = ((const speech_packet *)b)->offset;
+
+    return (first > second) - (first < second);
+}
+
+static GByteArray *decode(recording *recorded)
+{
+    int16_t samples[MCX_AMRWB_MAX_FRAMES * MCX_AMRWB_FRAME_SAMPLES];
+    GByteArray *sound = g_byte_array_new();
+    const speech_packet *previous = NULL;
+    int64_t due = 0;
+
+    g_array_sort(recorded->packets, by_offset);
+    MCX_EACH (const speech_packet, packet, recorded->packets) {
+        int64_t gap = previous ? (packet->offset - due) / MCX_AMRWB_FRAME_SAMPLES : 0;
+        size_t count;
+
+        /* The same packet on another leg of the call. */
+        if (previous && packet->offset == previous->offset && packet->sequence == previous->sequence)
+            continue;
+        for (int64_t i = 0; i < MIN(gap, MAX_GAP_FRAMES); i++) {
+            mcx_amrwb_fill_gap(recorded->decoder, (uint16_t)(previous->sequence + 1) != packet->sequence,
+                               samples);
+            append_samples(sound, samples, MCX_AMRWB_FRAME_SAMPLES);
+        }
+        count = mcx_amrwb_count_frames(recorded->decoder, packet->payload) * MCX_AMRWB_FRAME_SAMPLES;
+        mcx_amrwb_decode(recorded->decoder, packet->payload, samples);
+        append_samples(sound, samples, count);
+        due = (int64_t)packet->offset + (int64_t)count;
+        previous = packet;
+    }
+    return sound;
+}
+
+static void write_wav(FILE *file, const GByteArray *sound)
+{
+    GByteArray *header = g_byte_array_new();
+
+    g_byte_array_append(header, (const uint8_t *)"RIFF", 4);
+    append_little_endian(header, 36 + sound->len, 4);
+    g_byte_array_append(header, (const uint8_t *)"WAVEfmt ", 8);
+    append_little_endian(header, 16, 4); /* the length of this chunk */
+    append_little_endian(header, 1, 2);  /* PCM */
+    append_little_endian(header, 1, 2);  /* channels */
+    append_little_endian(header, MCX_AMRWB_RATE, 4);
+    append_little_endian(header, MCX_AMRWB_RATE * SAMPLE_LEN, 4);
+    append_little_endian(header, SAMPLE_LEN, 2);
+    append_little_endian(header, 8 * SAMPLE_LEN, 2);
+    g_byte_array_append(header, (const uint8_t *)"data", 4);
+    append_little_endian(header, sound->len, 4);
+    fwrite(header->data, 1, header->len, file);
+    if (sound->len > 0)
+        fwrite(sound->data, 1, sound->len, file);
+    g_byte_array_unref(header);
+}
+
+/* The talker's URI comes from the capture, so only harmless characters of it get into the name. */
+static char *path_of(const audio_export *self, const recording *recorded)
+{
+    mcx_bytes talker = mcx_bytes_of_text(mcx_talker_name(self->workspace->report, recorded->burst));
+    char *safe, *name, *path;
+
+    mcx_take_prefix(&talker, "sip:");
+    safe = g_strcanon(g_strndup((const char *)talker.data, MIN(talker.len, MAX_NAME_LEN)),
+                      G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS ".-", '_');
+    name = g_strdup_printf("call%03u-burst%03u-%s.wav", recorded->call->is.number, recorded->burst->number,
+                           safe);
+    path = g_build_filename(self->folder, name, NULL);
+    g_free(name);
+    g_free(safe);
+    return path;
+}
+
+static void save(audio_export *self, recording *recorded)
+{
+    char *path = path_of(self, recorded);
+    FILE *file = mcx_create_output(self->workspace, path, MCX_OUTPUT_PLAIN);
+
+    if (file) {
+        GByteArray *sound = decode(recorded);
+
+        write_wav(file, sound);
+        self->files += mcx_close_output(self->workspace, file, path);
+        g_byte_array_unref(sound);
+    }
+    g_free(path);
+}
+
+static void finish(gpointer burst G_GNUC_UNUSED, gpointer value, gpointer self)
+{
+    recording *recorded = value;
+
+    if (!recorded)
+        return;
+    /* Without SDP, a payload of another codec may look like AMR-WB by chance. */
+    if (recorded->packets->len > recorded->refused)
+        save(self, recorded);
+    MCX_EACH (speech_packet, packet, recorded->packets)
+        g_bytes_unref(packet->owner);
+    g_array_unref(recorded->packets);
+    mcx_amrwb_free(recorded->decoder);
+    g_free(recorded);
+}
+
+static mcx_amrwb_packing packing_of(const mcx_plaintext *record)
+{
+    if (!record->encoding)
+        return MCX_AMRWB_ANY_PACKING;
+    return record->octet_aligned ? MCX_AMRWB_OCTET_ALIGNED : MCX_AMRWB_BANDWIDTH_EFFICIENT;
+}
+
+/* NULL if the record is of no burst that is wanted and still open. */
+static recording *recording_for(audio_export *self, const mcx_plaintext *record)
+{
+    const mcx_report_call *call = mcx_report_call_at(self->workspace->report, record->call);
+    mcx_burst *burst = call && call->in_scope ? mcx_pointer_at(call->is.bursts, record->burst - 1) : NULL;
+    recording *recorded;
+
+    if (!burst || (record->encoding && g_ascii_strcasecmp(record->encoding, "AMR-WB") != 0))
+        return NULL;
+    if (g_hash_table_contains(self->recordings, burst))
+        return g_hash_table_lookup(self->recordings, burst);
+    recorded = g_new(recording, 1);
+    *recorded = (recording){ call, burst, mcx_amrwb_new(packing_of(record)),
+                             g_array_new(FALSE, FALSE, sizeof(speech_packet)), 0 };
+    g_hash_table_insert(self->recordings, burst, recorded);
+    return recorded;
+}
+
+static void add_packet(recording *recorded, GBytes *rtp)
+{
+    const speech_packet *first =
+        recorded->packets->len > 0 ? &g_array_index(recorded->packets, speech_packet, 0) : NULL;
+    speech_packet packet;
+
+    if (!parse_rtp(mcx_bytes_of(rtp), &packet) || (first && packet.ssrc != first->ssrc))
+        return;
+    if (mcx_amrwb_count_frames(recorded->decoder, packet.payload) == 0) {
+        recorded->refused++;
+        return;
+    }
+    packet.offset = first ? (int32_t)(packet.timestamp - first->timestamp) : 0;
+    packet.owner = g_bytes_ref(rtp);
+    g_array_append_val(recorded->packets, packet);
+}
+
+static void take_record(audio_export *self, const mcx_record *record)
+{
+    recording *recorded =
+        record->type == MCX_RECORD_plaintext ? recording_for(self, &record->plaintext) : NULL;
+
+    if (!recorded)
+        return;
+
+    GBytes *rtp = g_bytes_new(record->plaintext.octets.data, record->plaintext.octets.len);
+
+    add_packet(recorded, rtp);
+    g_bytes_unref(rtp);
+    if (record->plaintext.frame >= recorded->burst->last_media.frame) {
+        g_hash_table_insert(self->recordings, (void *)recorded->burst, NULL);
+        finish(NULL, recorded, self);
+    }
+}
+
+static bool can_decode(void)
+{
+    mcx_amrwb *decoder = mcx_amrwb_new(MCX_AMRWB_ANY_PACKING);
+
+    if (decoder)
+        mcx_amrwb_free(decoder);
+    return decoder != NULL;
+}
+
+void mcx_export_audio(mcx_workspace *workspace, const char *folder)
+{
+    mcx_report *report = workspace->report;
+    audio_export self = { .workspace = workspace, .folder = folder };
+    mcx_spool_reader spool;
+
+    if (!can_decode()) {
+        mcx_fail(report, "--audio needs a build with libopencore-amrwb");
+        return;
+    }
+    if (g_mkdir_with_parents(folder, 0777) != 0) {
+        mcx_fail(report, "Cannot make the folder %s: %s", folder, g_strerror(errno));
+        return;
+    }
+    self.recordings = g_hash_table_new(NULL, NULL);
+    for (spool = mcx_spool_open(workspace->spool); mcx_spool_next(&spool);)
+        take_record(&self, &spool.record);
+    g_hash_table_foreach(self.recordings, finish, &self);
+    g_ptr_array_add(report->exports, (void *)mcx_say(report, "Wrote %s to %s",
+                                                     mcx_count(report, self.files, "WAV file"), folder));
+    mcx_spool_close(&spool);
+    g_hash_table_unref(self.recordings);
+}

@@ -1,0 +1,31 @@
+/* The command line of mcx-check.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_TOOLS_CHECK_REPORT_OPTIONS_H
+#define MCX_TOOLS_CHECK_REPORT_OPTIONS_H
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Lists end with NULL. After mcx_options_parse no list is NULL itself. */
+typedef struct {
+    char **captures, **keys;
+    char **preferences, **decode_as, *profile; /* -o, -d and -C of tshark */
+    char *tshark;
+
+    char *user, *call;
+    char **waived, **raised, **expected; /* patterns of finding IDs */
+    int64_t access_limit_us;             /* or -1 */
+
+    char *junit, *json, *html;
+    char *audio, *decrypted, *export_keys;
+    gboolean masters_only, quiet, version;
+} mcx_options;
+
+/* NULL, or what is wrong with the usage (free it with g_free). Even then the options hold what could be read,
+ * so that the reports can be written. --help prints and exits. */
+char *mcx_options_parse(mcx_options *options, char **argv);
+void mcx_options_clear(mcx_options *options);
+
+bool mcx_id_matches(char *const *patterns, const char *id);
+
+#endif

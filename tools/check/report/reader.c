@@ -1,0 +1,94 @@
+/* Puts the records that describe a whole capture into the report.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tools/check/report/reader.h"
+
+static void refuse(mcx_report *report)
+{
+    mcx_fail(report, "The mcx plugin %s does not fit mcx-check " MCX_VERSION ". Install both together",
+             report->plugin_version ? report->plugin_version : "that tshark loads");
+}
+
+/* False if the record lacks what it needs. */
+static bool add_to_call(mcx_call *call, mcx_record *record)
+{
+    if (record->type == MCX_RECORD_call_id && record->call_id.text) {
+        g_ptr_array_add(call->call_ids, (void *)record->call_id.text);
+    } else if (record->type == MCX_RECORD_party) {
+        g_array_append_val(call->parties, record->party);
+    } else if (record->type == MCX_RECORD_key_change) {
+        g_array_append_val(call->key_changes, record->key_change);
+    } else if (record->type == MCX_RECORD_burst) {
+        record->burst.number = call->bursts->len + 1;
+        g_ptr_array_add(call->bursts, g_memdup2(&record->burst, sizeof record->burst));
+    } else if (record->type == MCX_RECORD_event && record->event.title) {
+        g_ptr_array_add(call->events, g_memdup2(&record->event, sizeof record->event));
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static void add_finding(mcx_report *report, const mcx_finding_tally *tally)
+{
+    mcx_report_finding finding = { *tally, &mcx_findings[tally->finding],
+                                   .standing = tally->key_in_doubt ? MCX_KEY_IN_DOUBT : MCX_COUNTS };
+
+    if (!tally->text)
+        finding.is.text = finding.info->meaning;
+    g_array_append_val(report->findings, finding);
+}
+
+static void add_hint(mcx_hint *sum, const mcx_hint *hint)
+{
+    sum->first_frame = sum->count > 0 ? MIN(sum->first_frame, hint->first_frame) : hint->first_frame;
+    sum->count += hint->count;
+}
+
+static bool add(mcx_report *report, mcx_record *record)
+{
+    mcx_report_call *last_call = mcx_report_call_at(report, report->calls->len);
+
+    switch (record->type) {
+    case MCX_RECORD_hello:
+        report->plugin_version = record->hello.plugin;
+        report->wireshark_version = record->hello.wireshark;
+        return record->hello.format == mcx_records_format();
+    case MCX_RECORD_call:
+        mcx_report_add_call(report, &record->call);
+        return true;
+    case MCX_RECORD_traffic:
+        g_array_append_val(report->traffic, record->traffic);
+        return true;
+    case MCX_RECORD_finding:
+        add_finding(report, &record->finding);
+        return true;
+    case MCX_RECORD_hint:
+        add_hint(&report->hints[record->hint.kind], &record->hint);
+        return true;
+    case MCX_RECORD_key_problem:
+        if (record->key_problem.text)
+            g_ptr_array_add(report->key_problems, (void *)record->key_problem.text);
+        return true;
+    case MCX_RECORD_failure:
+        return record->failure.text && !mcx_fail(report, "%s", record->failure.text);
+    case MCX_RECORD_end:
+        report->frames = record->end.frame;
+        return true;
+    default:
+        return record->type < MCX_RECORD_call || (last_call && add_to_call(&last_call->is, record));
+    }
+}
+
+mcx_record_type mcx_read_line(mcx_report *report, char *line, mcx_record *record)
+{
+    mcx_record_result result = mcx_record_parse(line, record);
+
+    if (result == MCX_RECORD_READ) {
+        mcx_record_keep_texts(record, report->texts);
+        if (add(report, record))
+            return record->type;
+    }
+    if (result != MCX_RECORD_FOREIGN)
+        refuse(report);
+    return MCX_RECORD_TYPES;
+}
