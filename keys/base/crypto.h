@@ -5,6 +5,12 @@
 
 #include "keys/base/bytes.h"
 
+typedef enum {
+    MCX_UNTRIED, /* what the check needs is not there */
+    MCX_VERIFIES,
+    MCX_DOES_NOT_VERIFY,
+} mcx_proof;
+
 enum {
     MCX_SHA256_LEN = 32,
     MCX_GCM_TAG_LEN = 16,

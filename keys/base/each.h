@@ -21,4 +21,7 @@ static inline void *mcx_pointer_at(const GPtrArray *array, guint index)
     return array && index < array->len ? array->pdata[index] : NULL;
 }
 
+/* For a GCompareFunc. */
+#define MCX_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+
 #endif

@@ -2,8 +2,6 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/base/findings.h"
 
-#include <string.h>
-
 const mcx_finding_info mcx_findings[MCX_FINDING_COUNT] = {
 #define MCX_FINDING(name, id, severity, group, clause, meaning, advice) \
     { id, MCX_##severity, clause, meaning, advice },
@@ -11,15 +9,25 @@ const mcx_finding_info mcx_findings[MCX_FINDING_COUNT] = {
 #undef MCX_FINDING
 };
 
-bool mcx_finding_by_id(const char *id, mcx_finding *finding)
+const char *mcx_clause_of(mcx_finding finding, bool is_mcvideo)
 {
-    for (int i = 0; i < MCX_FINDING_COUNT; i++) {
-        if (strcmp(mcx_findings[i].id, id) == 0) {
-            *finding = (mcx_finding)i;
-            return true;
-        }
-    }
-    return false;
+    static const char *const of_mcvideo[MCX_FINDING_COUNT] = {
+        [MCX_KEY_WRONG_PURPOSE] = "TS 33.180 7.4, 9.4",
+        [MCX_SRTP_MIXED_PROTECTION] = "TS 33.180 7.4, 9.4",
+        [MCX_CONTROL_MALFORMED] = "TS 24.581 9.1",
+        [MCX_CONTROL_UNKNOWN] = "TS 24.581 9.1",
+        [MCX_CONTROL_BAD_FIELD] = "TS 24.581 9.2.3",
+        [MCX_CONTROL_MISSING_FIELD] = "TS 24.581 9.2",
+        [MCX_FLOOR_MEDIA_WITHOUT_GRANT] = "TS 24.581 6.2, 9.2",
+        [MCX_FLOOR_NO_ANSWER] = "TS 24.581 9.2",
+        [MCX_FLOOR_MISSING_ACK] = "TS 24.581 9.2.2",
+        [MCX_FLOOR_SEQUENCE_GAP] = "TS 24.581 9.2.3",
+        [MCX_FLOOR_TWO_TALKERS] = "TS 24.581 6.3",
+        [MCX_FLOOR_ACCESS_TIME] = "the tester's limit, on the messages of TS 24.581 9.2",
+        [MCX_FLOOR_UNAUTHENTICATED] = "TS 24.581 9.1",
+    };
+
+    return is_mcvideo && of_mcvideo[finding] ? of_mcvideo[finding] : mcx_findings[finding].clause;
 }
 
 const char *mcx_severity_name(mcx_severity severity)

@@ -27,7 +27,8 @@ typedef struct {
 
 extern const mcx_finding_info mcx_findings[MCX_FINDING_COUNT];
 
-bool mcx_finding_by_id(const char *id, mcx_finding *finding);
+/* The table's clauses are those of MCPTT. */
+const char *mcx_clause_of(mcx_finding finding, bool is_mcvideo);
 
 /* "note", "warning" or "error". */
 const char *mcx_severity_name(mcx_severity severity);

@@ -16,6 +16,8 @@ typedef struct {
     uint32_t frame;
     int64_t time_us; /* since the Unix epoch */
     mcx_endpoint src, dst;
+    uint32_t tap; /* stands for the interface, link and tunnel; the same in both directions. 0 if not known */
+    uint32_t part; /* which SRTCP packet of its datagram, from 0 */
 } mcx_origin;
 
 /* An address that has neither 4 nor 16 octets is unknown. */
@@ -46,5 +48,14 @@ uint64_t mcx_fingerprint(mcx_bytes octets);
     { \
         return memcmp(a, b, size) == 0; \
     }
+
+/* What tells a packet that was captured twice from one that was sent twice. */
+typedef struct {
+    uint32_t path;  /* stands for the tap and the hop limit */
+    uint16_t ip_id; /* 0 if it has none */
+} mcx_passage;
+
+/* The same packet again within this time is a copy, whatever its passage. */
+#define MCX_COPY_WITHIN_US 5000
 
 #endif

@@ -76,6 +76,14 @@ static const xmlNode *encrypted_part(const xmlNode *holder)
     return part || !mcx_xml_child(holder, "CipherData") ? part : holder;
 }
 
+/* Text has no such octets, and both paddings have no others. */
+static mcx_bytes without_padding(mcx_bytes text)
+{
+    while (text.len > 0 && text.data[text.len - 1] <= MAX_PADDING)
+        text.len--;
+    return text;
+}
+
 /* The octets of a key element, with any padding. NULL, after saying why, if there are none. */
 static GBytes *key_content(mcx_kms_reader *reader, const xmlNode *holder, const char *what, const char *user)
 {
@@ -85,8 +93,8 @@ static GBytes *key_content(mcx_kms_reader *reader, const xmlNode *holder, const 
     if (!octets && !encrypted)
         REFUSE(reader, holder, "%s is neither base64 nor an even number of hex digits", what);
 
-    /* The plaintext of an EncryptedData is the element's former text. */
-    GBytes *spelled = octets && mcx_xml_is(encrypted, "EncryptedData") ? decode(mcx_bytes_of(octets)) : NULL;
+    /* What was encrypted may be the element's former text, before the padding of a key wrap. */
+    GBytes *spelled = octets && encrypted ? decode(without_padding(mcx_bytes_of(octets))) : NULL;
     if (!spelled)
         return octets;
     g_bytes_unref(octets);

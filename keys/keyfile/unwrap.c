@@ -3,6 +3,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/keyfile/unwrap.h"
 
+#include "keys/base/text.h"
 #include "keys/xml/sealed.h"
 
 #include <gcrypt.h>
@@ -19,10 +20,19 @@ struct mcx_unwrapper {
     GHashTable *by_label; /* to a GPtrArray of mcx_transport_key */
 };
 
+/* The ways in which a KMS writes what it has encrypted. Each is tried, whatever the element's name. */
+static const struct {
+    GBytes *(*decode)(mcx_bytes cipher_value); /* for AES key wrap; NULL for AES-GCM */
+} ways[] = {
+    { mcx_base64_decode }, /* TS 33.180 9.3.4.2 */
+    { mcx_hex_decode },
+    { NULL }, /* as other XML is encrypted */
+};
+
 /* One encrypted element. */
 typedef struct {
-    GBytes *wrapped;        /* of an EncryptedKey */
-    mcx_xml_sealed *sealed; /* or of an EncryptedData */
+    GBytes *wrapped[G_N_ELEMENTS(ways)]; /* NULL where the text cannot be of that way */
+    mcx_xml_sealed *sealed;
     bool has_id;
     uint32_t id;
     const mcx_wrap_context *context;
@@ -118,8 +128,15 @@ static GBytes *aes_unwrap(mcx_bytes key, mcx_bytes wrapped)
 
 static GBytes *open_with(const envelope *closed, mcx_bytes key)
 {
-    return closed->sealed ? mcx_xml_unseal(closed->sealed, key)
-                          : aes_unwrap(key, mcx_bytes_of(closed->wrapped));
+    GBytes *opened = NULL;
+
+    for (size_t i = 0; !opened && i < G_N_ELEMENTS(ways); i++) {
+        if (closed->wrapped[i])
+            opened = aes_unwrap(key, mcx_bytes_of(closed->wrapped[i]));
+        else if (!ways[i].decode && closed->sealed->data)
+            opened = mcx_xml_unseal(closed->sealed, key);
+    }
+    return opened;
 }
 
 /* 9.3.3: the wrapping key is derived from the TrK, its ID and the user's. */
@@ -161,14 +178,21 @@ static GBytes *try_keys(const envelope *closed, const GPtrArray *keys)
 
 static bool read_envelope(const xmlNode *element, envelope *closed)
 {
-    if (mcx_xml_is(element, "EncryptedData")) {
-        closed->sealed = mcx_xml_sealed_of_element(element);
-        return closed->sealed->data != NULL;
-    }
-    closed->wrapped = mcx_xml_base64(mcx_xml_cipher_value(element));
+    char *text = mcx_xml_text(mcx_xml_cipher_value(element));
+    bool may_open = false;
 
-    size_t len = mcx_bytes_of(closed->wrapped).len;
-    return len >= 3 * WRAP_BLOCK && len <= MAX_WRAPPED_LEN && len % WRAP_BLOCK == 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(ways); i++) {
+        closed->wrapped[i] = ways[i].decode ? ways[i].decode(mcx_bytes_of_text(text)) : NULL;
+
+        size_t len = mcx_bytes_of(closed->wrapped[i]).len;
+
+        if (len < 3 * WRAP_BLOCK || len > MAX_WRAPPED_LEN || len % WRAP_BLOCK != 0)
+            g_clear_pointer(&closed->wrapped[i], g_bytes_unref);
+        may_open |= closed->wrapped[i] != NULL;
+    }
+    g_free(text);
+    closed->sealed = mcx_xml_sealed_of_element(element);
+    return may_open || (closed->sealed->data && mcx_xml_is(element, "EncryptedData"));
 }
 
 GBytes *mcx_unwrap(mcx_unwrapper *unwrapper, const xmlNode *element, const mcx_wrap_context *context,
@@ -190,9 +214,9 @@ GBytes *mcx_unwrap(mcx_unwrapper *unwrapper, const xmlNode *element, const mcx_w
             opened = try_keys(&closed, unwrapper->keys);
         *failure = named ? MCX_UNWRAP_WRONG_KEY : MCX_UNWRAP_NO_KEY;
     }
-    if (closed.sealed)
-        mcx_xml_sealed_free(closed.sealed);
-    g_bytes_unref(closed.wrapped);
+    mcx_xml_sealed_free(closed.sealed);
+    for (size_t i = 0; i < G_N_ELEMENTS(ways); i++)
+        g_bytes_unref(closed.wrapped[i]);
     g_free(own_name);
     return opened;
 }

@@ -1,6 +1,7 @@
 /* Security policies and their defaults.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/mikey/policy.h"
+#include "keys/base/each.h"
 
 bool mcx_policy_take_parameter(mcx_bytes *reader, uint8_t *type, mcx_bytes *value)
 {
@@ -12,27 +13,47 @@ bool mcx_policy_take_parameter(mcx_bytes *reader, uint8_t *type, mcx_bytes *valu
     return true;
 }
 
-/* The policy of the first crypto session; one that no session names applies too, as vendors rely on that. */
-static const mcx_mikey_payload *chosen_policy(const mcx_mikey *message)
+/* The policy number of the crypto session with this CS-ID, or else of the first one. */
+static mcx_bytes policy_number(const mcx_mikey *message, unsigned cs_id)
 {
-    const mcx_mikey_payload *first = NULL;
-    mcx_bytes wanted = MCX_NO_BYTES;
+    mcx_bytes number = MCX_NO_BYTES;
 
-    if (message->sessions->len > 0)
-        wanted = mcx_slice(g_array_index(message->sessions, mcx_crypto_session, 0).policies, 0, 1);
-    for (guint i = 0; i < message->payloads->len; i++) {
-        const mcx_mikey_payload *payload = &g_array_index(message->payloads, mcx_mikey_payload, i);
-
-        if (payload->type != MCX_MIKEY_SP)
-            continue;
-        if (mcx_bytes_equal(mcx_slice(payload->head, 0, 1), wanted))
-            return payload;
-        first = first ? first : payload;
+    MCX_EACH (const mcx_crypto_session, session, message->sessions) {
+        if (session->cs_id == cs_id)
+            return mcx_slice(session->policies, 0, 1);
+        if (number.len == 0)
+            number = mcx_slice(session->policies, 0, 1);
     }
-    return first;
+    return number;
 }
 
-mcx_policy mcx_policy_of(const mcx_mikey *message, mcx_purpose kind)
+static bool is_named(const mcx_mikey *message, mcx_bytes number)
+{
+    MCX_EACH (const mcx_crypto_session, session, message->sessions) {
+        if (mcx_bytes_equal(mcx_slice(session->policies, 0, 1), number))
+            return true;
+    }
+    return false;
+}
+
+/* A policy that no session names applies too, as vendors rely on that. */
+static const mcx_mikey_payload *chosen_policy(const mcx_mikey *message, unsigned cs_id)
+{
+    const mcx_mikey_payload *unnamed = NULL;
+    mcx_bytes wanted = policy_number(message, cs_id);
+
+    MCX_EACH (const mcx_mikey_payload, payload, message->payloads) {
+        mcx_bytes number = mcx_slice(payload->head, 0, 1);
+
+        if (payload->type == MCX_MIKEY_SP && mcx_bytes_equal(number, wanted))
+            return payload;
+        if (payload->type == MCX_MIKEY_SP && !unnamed && !is_named(message, number))
+            unnamed = payload;
+    }
+    return unnamed;
+}
+
+mcx_policy mcx_policy_in(const mcx_mikey_payload *payload, mcx_purpose kind)
 {
     /* TS 33.180 tables E.2.2-1, E.3.2-1 and E.4.2-1 */
     mcx_policy policy = { .values = { [MCX_SP_CIPHER] = MCX_SP_AES_GCM,
@@ -42,20 +63,27 @@ mcx_policy mcx_policy_of(const mcx_mikey *message, mcx_purpose kind)
                                       [MCX_SP_SRTP_ENCRYPTION] = 1,
                                       [MCX_SP_SRTCP_ENCRYPTION] = 1,
                                       [MCX_SP_ROC_RATE] = 1,
-                                      [MCX_SP_SRTP_AUTHENTICATION] = UINT32_MAX,
+
                                       [MCX_SP_AEAD_TAG_LEN] = 16 } };
-    const mcx_mikey_payload *payload = message ? chosen_policy(message) : NULL;
+
     mcx_bytes reader = payload ? payload->value : MCX_NO_BYTES, value;
     uint8_t type;
 
     while (mcx_policy_take_parameter(&reader, &type, &value)) {
-        if (type < MCX_SP_TYPE_COUNT && value.len <= 4)
-            policy.values[type] = (uint32_t)mcx_uint(value);
+        if (type < MCX_SP_TYPE_COUNT) {
+            policy.values[type] = value.len <= 4 ? (uint32_t)mcx_uint(value) : UINT32_MAX;
+            policy.given |= 1U << type;
+        }
     }
     policy.fits = reader.len == 0;
-    if (policy.values[MCX_SP_SRTP_AUTHENTICATION] == UINT32_MAX)
+    if (!mcx_policy_gives(&policy, MCX_SP_SRTP_AUTHENTICATION))
         policy.values[MCX_SP_SRTP_AUTHENTICATION] = policy.values[MCX_SP_AUTHENTICATION];
     return policy;
+}
+
+mcx_policy mcx_policy_of(const mcx_mikey *message, mcx_purpose kind, unsigned cs_id)
+{
+    return mcx_policy_in(message ? chosen_policy(message, cs_id) : NULL, kind);
 }
 
 bool mcx_policy_uses_roc(const mcx_policy *policy)

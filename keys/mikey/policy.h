@@ -10,14 +10,21 @@ typedef enum {
     MCX_SP_CIPHER = 0,
     MCX_SP_KEY_LEN = 1,
     MCX_SP_AUTHENTICATION = 2,
+    MCX_SP_AUTH_KEY_LEN = 3,
     MCX_SP_SALT_LEN = 4,
     MCX_SP_PRF = 5,
     MCX_SP_DERIVATION_RATE = 6,
     MCX_SP_SRTP_ENCRYPTION = 7,
     MCX_SP_SRTCP_ENCRYPTION = 8,
+    MCX_SP_TAG_LEN = 11,
+    MCX_SP_PREFIX_LEN = 12,
     MCX_SP_ROC_RATE = 13,
     MCX_SP_SRTP_AUTHENTICATION = 14,
     MCX_SP_SRTCP_AUTHENTICATION = 15,
+    MCX_SP_SRTP_AUTH_KEY_LEN = 16,
+    MCX_SP_SRTCP_AUTH_KEY_LEN = 17,
+    MCX_SP_SRTP_TAG_LEN = 18,
+    MCX_SP_SRTCP_TAG_LEN = 19,
     MCX_SP_AEAD_TAG_LEN = 20,
     MCX_SP_TYPE_COUNT,
 } mcx_policy_type;
@@ -32,14 +39,23 @@ enum {
 /* Each value by its type. What no SP payload gives comes from the 3GPP default profile. */
 typedef struct {
     uint32_t values[MCX_SP_TYPE_COUNT];
-    bool fits; /* the parameters fill their payload */
+    uint32_t given; /* a bit for each type that the payload has */
+    bool fits;      /* the parameters fill their payload */
 } mcx_policy;
+
+static inline bool mcx_policy_gives(const mcx_policy *policy, mcx_policy_type type)
+{
+    return policy->given >> type & 1;
+}
 
 /* Reads the next parameter of an SP payload's value. */
 bool mcx_policy_take_parameter(mcx_bytes *reader, uint8_t *type, mcx_bytes *value);
 
-/* message is NULL for a key that no I_MESSAGE delivered. */
-mcx_policy mcx_policy_of(const mcx_mikey *message, mcx_purpose kind);
+/* Of an SP payload; NULL gives the default profile. */
+mcx_policy mcx_policy_in(const mcx_mikey_payload *payload, mcx_purpose kind);
+
+/* Of one crypto session (RFC 3830 6.10). message is NULL for a key that no I_MESSAGE delivered. */
+mcx_policy mcx_policy_of(const mcx_mikey *message, mcx_purpose kind, unsigned cs_id);
 
 /* Whether the SRTP packet with this sequence number is to carry its ROC (RFC 4771 section 2). */
 bool mcx_policy_wants_roc(const mcx_policy *policy, uint16_t sequence);

@@ -280,14 +280,33 @@ static void match_gmk(mcx_delivery *delivery)
         attach(delivery, gmk, false);
 }
 
+/* A tester may have copied the CSB ID into a GMK's row. Packets then show which of the two IDs is the key's.
+ */
+static void offer_true_gmk_id(mcx_delivery *delivery)
+{
+    mcx_key *key = delivery->key;
+    const char *recipient = uri_of(delivery, &delivery->message.responder);
+    uint32_t id;
+
+    if (key->kind != MCX_GMK || !key->source || key->first_opened)
+        return;
+    if (gmk_id_in_spi(&delivery->message, &id))
+        mcx_store_give_id(delivery->owner->store, key, id);
+    else if (recipient)
+        mcx_store_give_id(delivery->owner->store, key,
+                          gmk_id_by_salt(delivery, &key->secret, recipient, MCX_SALT_STANDARD));
+}
+
 static void match_known_key(mcx_delivery *delivery)
 {
     const mcx_mikey *message = &delivery->message;
     uint32_t id;
 
-    if (delivery->key || match_by_id(delivery, message->csb_id))
+    if (delivery->key)
         return;
-    if (gmk_id_in_spi(message, &id))
+    if (match_by_id(delivery, message->csb_id))
+        offer_true_gmk_id(delivery);
+    else if (gmk_id_in_spi(message, &id))
         match_by_id(delivery, id);
     else if (mcx_purpose_of(message->csb_id) == MCX_GMK)
         match_gmk(delivery);
@@ -304,10 +323,11 @@ static void retry_cryptography(void *data)
     mcx_keyring *keyring = mcx_store_keyring(delivery->owner->store);
     bool was_open = delivery->sakke.proof == MCX_VERIFIES;
 
-    if (delivery->signature.proof != MCX_VERIFIES)
-        mcx_verify(keyring, &delivery->message, &delivery->signature);
     if (!was_open)
-        mcx_decapsulate(keyring, &delivery->message, &delivery->sakke);
+        mcx_decapsulate(keyring, &delivery->message, delivery->origin.time_us, &delivery->sakke);
+    if (delivery->signature.proof != MCX_VERIFIES)
+        mcx_verify(keyring, &delivery->message, delivery->origin.time_us, &delivery->sakke,
+                   &delivery->signature);
     if (delivery->sakke.proof == MCX_VERIFIES && !(was_open && delivery->key && delivery->key->has_id))
         store_decapsulated_key(delivery);
 }

@@ -2,7 +2,8 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/open/delivery_checks.h"
 
-#include "keys/mikey/policy.h"
+#include "keys/base/text.h"
+#include "keys/mikey/policy_checks.h"
 
 typedef struct {
     const mcx_delivery *delivery;
@@ -74,34 +75,6 @@ static void check_party(const check *c, const mcx_mikey_party *party, const char
                MCX_MIKEY_IDENTITY, "A URI of the %s ends with a NUL; IDR data has no terminator", role);
 }
 
-static void check_policy(const check *c)
-{
-    static const struct {
-        mcx_policy_type type;
-        uint32_t usual, other;
-        const char *name;
-    } profile[] = {
-        { MCX_SP_CIPHER, MCX_SP_AES_GCM, MCX_SP_AES_GCM, "encryption algorithm" },
-        { MCX_SP_KEY_LEN, 16, 32, "key length" },
-        { MCX_SP_SALT_LEN, 12, 12, "salt length" },
-        { MCX_SP_PRF, 0, 0, "SRTP PRF" },
-        { MCX_SP_DERIVATION_RATE, 0, 0, "key derivation rate" },
-        { MCX_SP_SRTP_ENCRYPTION, 1, 1, "SRTP encryption" },
-        { MCX_SP_AEAD_TAG_LEN, 16, 16, "AEAD tag length" },
-    };
-    mcx_policy policy = mcx_policy_of(c->message, c->kind);
-
-    mcx_expect(c->sink, policy.fits, MCX_MIKEY_POLICY, "A policy parameter is longer than its payload");
-    for (size_t i = 0; i < G_N_ELEMENTS(profile); i++) {
-        uint32_t value = policy.values[profile[i].type];
-
-        mcx_expect(c->sink, value == profile[i].usual || value == profile[i].other, MCX_MIKEY_POLICY,
-                   "The policy sets %s to %u; the profile has %u", profile[i].name, value, profile[i].usual);
-    }
-    mcx_expect(c->sink, c->kind != MCX_GMK || mcx_policy_uses_roc(&policy), MCX_MIKEY_POLICY,
-               "The policy of a GMK does not send the ROC, so members who join late cannot know it");
-}
-
 static void check_carrier(const check *c, mcx_carrier carrier)
 {
     static const struct {
@@ -125,14 +98,46 @@ static void check_carrier(const check *c, mcx_carrier carrier)
                tag < MCX_PURPOSE_COUNT ? mcx_purpose_name(tag) : "undefined", carriers[carrier].name);
 }
 
+static void check_period(const check *c, const mcx_identifier *identifier, const char *algorithm)
+{
+    int64_t shift = identifier->has_period ? (int64_t)(identifier->period - identifier->timed_period)
+                                           : identifier->month_shift;
+
+    if (shift == 1 || shift == -1)
+        mcx_note_finding(c->sink, MCX_MIKEY_KEY_PERIOD, "%s uses the key period %s that of the timestamp",
+                         algorithm, shift < 0 ? "before" : "after");
+    else if (shift != 0)
+        mcx_note_finding(c->sink, MCX_DEVIATION_KEY_PERIOD,
+                         "%s uses key period %" G_GUINT64_FORMAT
+                         "%s; by TS 33.180 F.2.1 the timestamp is in period %" G_GUINT64_FORMAT,
+                         algorithm, identifier->period,
+                         identifier->counts_from_1970 ? ", counted from 1970 and not 1900" : "",
+                         identifier->timed_period);
+}
+
 static void check_identifier(const check *c, const mcx_identifier *identifier, const char *algorithm)
 {
-    mcx_expect(c->sink, identifier->form == MCX_UID_RAW, MCX_DEVIATION_UID_FORM,
-               "The UID enters %s as %s text; TS 33.180 F.2.1.1 uses its 32 octets", algorithm,
-               identifier->form == MCX_UID_HEX ? "hex" : "base64");
-    mcx_expect(c->sink, identifier->period_shift == 0, MCX_MIKEY_KEY_PERIOD,
-               "%s uses the key period %s that of the timestamp", algorithm,
-               identifier->period_shift < 0 ? "before" : "after");
+    if (identifier->form == MCX_UID_BASE64)
+        mcx_note_finding(
+            c->sink, MCX_DEVIATION_UID_BASE64,
+            "The UID enters %s as base64 text; most vendors read TS 33.180 F.2.1.1 as its 32 octets",
+            algorithm);
+    else if (identifier->form != MCX_UID_RAW)
+        mcx_note_finding(c->sink, MCX_DEVIATION_UID_FORM,
+                         "The UID enters %s as %shex text; TS 33.180 F.2.1.1 uses its 32 octets", algorithm,
+                         identifier->form == MCX_UID_UPPER_HEX ? "upper-case " : "");
+    mcx_expect(c->sink, !identifier->is_of_own_making, MCX_DEVIATION_UID_FORM,
+               "%s uses a UserID that the KMS makes in a way of its own; TS 33.180 F.2.1.1 hashes the URI, "
+               "the KMS URI and the key period",
+               algorithm);
+    if (identifier->other_kms) {
+        char *name = mcx_printable(mcx_bytes_of_text(identifier->other_kms));
+
+        mcx_note_finding(c->sink, MCX_MIKEY_IDENTITY,
+                         "%s uses a key set from KMS %s; the message names another", algorithm, name);
+        g_free(name);
+    }
+    check_period(c, identifier, algorithm);
 }
 
 static void check_signature(const check *c)
@@ -154,6 +159,9 @@ static void check_sakke(const check *c, mcx_keyring *keyring)
 
     if (sakke->proof == MCX_VERIFIES) {
         check_identifier(c, &sakke->identifier, "SAKKE");
+        mcx_expect(c->sink, !(sakke->quirks & MCX_SAKKE_SHORT_HINT), MCX_DEVIATION_SAKKE_HASH,
+                   "This sender sends H without its leading zero; RFC 6508 4 sends all %zu octets",
+                   sakke->key.len);
         mcx_expect(c->sink, !(sakke->quirks & MCX_SAKKE_SHORT_W), MCX_DEVIATION_SAKKE_HASH,
                    "This sender hashes g^r without its leading zero; RFC 6508 hashes all 128 octets");
         mcx_expect(c->sink, !(sakke->quirks & MCX_SAKKE_SHORT_SSV), MCX_DEVIATION_SAKKE_HASH,
@@ -206,7 +214,7 @@ void mcx_delivery_check(const mcx_delivery *delivery, mcx_keyring *keyring, mcx_
     check_payloads(&c);
     check_party(&c, &c.message->initiator, "initiator");
     check_party(&c, &c.message->responder, "responder");
-    check_policy(&c);
+    mcx_check_policies(c.message, c.kind, sink);
     check_carrier(&c, carrier);
     check_signature(&c);
     check_sakke(&c, keyring);

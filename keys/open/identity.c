@@ -3,119 +3,16 @@
 #include "keys/open/identity.h"
 
 #include "keys/base/text.h"
+#include "keys/open/identifiers.h"
 #include "keys/sakke/eccsi.h"
 
 enum {
-    ID_SCHEME_MONTHLY = 1,
     SIGNATURE_ECCSI = 2,
     SIGN_HEADER_LEN = 2,
-    MAX_CANDIDATES = 24,
-    MAX_BLIND_SETS = 8,
+    MAX_MONTHLY_SETS = 8,
+    /* A key set that only suggests itself, and has opened nothing, is tried on so many messages. */
+    MAX_BLIND_FAILURES = 4,
 };
-
-typedef struct {
-    mcx_identifier identifier;
-    mcx_key_periods guessed_periods; /* to remember if this one verifies */
-} candidate;
-
-/* Likeliest first. Only forms are left to try. */
-typedef struct {
-    const mcx_mikey *message;
-    const mcx_mikey_party *party;
-    mcx_kms *kms;
-    size_t count;
-    candidate all[MAX_CANDIDATES];
-} candidates;
-
-/* A sender near the end of a period may use the one next to it. */
-static const int period_shifts[] = { 0, -1, 1 };
-
-static void add_candidate(candidates *list, candidate added)
-{
-    for (size_t i = 0; i < list->count && added.identifier.has_uid; i++) {
-        if (memcmp(&list->all[i].identifier.uid, &added.identifier.uid, sizeof(mcx_uid)) == 0)
-            return;
-    }
-    if (list->count < MAX_CANDIDATES)
-        list->all[list->count++] = added;
-}
-
-static mcx_identifier identifier_at(const candidates *list, mcx_key_periods periods, int shift)
-{
-    uint64_t number = mcx_key_period_at(periods, list->message->ntp_seconds) + (uint64_t)shift;
-    mcx_bytes kms_uri =
-        list->party->kms_uri.len > 0 ? list->party->kms_uri : mcx_bytes_of_text(list->kms->uri);
-
-    return (mcx_identifier){ true, mcx_uid_of(list->party->uri, kms_uri, periods, number), MCX_UID_RAW,
-                             shift };
-}
-
-static void add_known_periods(candidates *list)
-{
-    for (size_t s = 0; s < G_N_ELEMENTS(period_shifts); s++) {
-        for (guint i = 0; i < list->kms->periods->len; i++) {
-            mcx_key_periods periods = g_array_index(list->kms->periods, mcx_key_periods, i);
-
-            add_candidate(list, (candidate){ .identifier = identifier_at(list, periods, period_shifts[s]) });
-        }
-    }
-}
-
-/* Without a certificate the period cannot be computed, so the user's newest key sets stand in. */
-static void add_users_key_sets(candidates *list, mcx_keyring *keyring)
-{
-    const GPtrArray *sets = mcx_keyring_sets_of_user(keyring, list->party->uri);
-
-    for (guint i = 0; sets && i < MIN(sets->len, MAX_BLIND_SETS); i++) {
-        const mcx_user_keys *set = sets->pdata[sets->len - 1 - i];
-
-        if (set->has_uid && set->kms == list->kms)
-            add_candidate(list, (candidate){ .identifier = { .has_uid = true, .uid = set->uid } });
-    }
-}
-
-/* A master secret alone does not give the length of a period. The final check tells a right guess. */
-static void add_usual_periods(candidates *list)
-{
-    static const uint64_t lengths[] = { 2592000, 16777215, 2419200, 604800, 86400, 31536000 };
-
-    for (size_t i = 0; i < G_N_ELEMENTS(lengths); i++) {
-        mcx_key_periods periods = { lengths[i], 0 };
-
-        add_candidate(list, (candidate){ identifier_at(list, periods, 0), periods });
-    }
-}
-
-static void list_candidates(candidates *list, mcx_keyring *keyring, const mcx_mikey *message,
-                            const mcx_mikey_party *party)
-{
-    *list =
-        (candidates){ .message = message, .party = party, .kms = mcx_keyring_kms(keyring, party->kms_uri) };
-    if (party->hidden) {
-        add_candidate(list, (candidate){ .identifier = { .has_uid = true, .uid = party->uid } });
-    } else if (party->uri.len == 0 || !message->has_time) {
-        return;
-    } else if (message->to_responder.id_scheme == ID_SCHEME_MONTHLY) {
-        for (size_t s = 0; s < G_N_ELEMENTS(period_shifts); s++)
-            add_candidate(list, (candidate){ .identifier = { .period_shift = period_shifts[s] } });
-    } else if (list->kms && list->kms->periods->len > 0) {
-        add_known_periods(list);
-    } else if (list->kms) {
-        add_users_key_sets(list, keyring);
-        if (list->kms->master_secrets->len > 0)
-            add_usual_periods(list);
-    }
-}
-
-/* NULL if the identifier has no such form. */
-static GBytes *octets_of(const candidates *list, const mcx_identifier *identifier, mcx_uid_form form)
-{
-    if (identifier->has_uid)
-        return mcx_uid_in_form(&identifier->uid, form);
-    if (form != MCX_UID_RAW)
-        return NULL;
-    return mcx_monthly_identifier(list->party->uri, list->message->ntp_seconds, identifier->period_shift);
-}
 
 /* Z, when there is no doubt which. Without it the final check is an equivalent one. */
 static mcx_bytes public_key_of(const mcx_kms *kms)
@@ -125,7 +22,7 @@ static mcx_bytes public_key_of(const mcx_kms *kms)
     return mcx_bytes_of(((const mcx_certificate *)kms->certificates->pdata[0])->public_key);
 }
 
-static bool try_key_set(mcx_keyring *keyring, const candidates *list, const mcx_user_keys *set,
+static bool try_key_set(mcx_keyring *keyring, const mcx_candidates *list, const mcx_user_keys *set,
                         mcx_bytes data, mcx_decapsulation *result)
 {
     GBytes *owners[MCX_UID_FORM_COUNT];
@@ -133,7 +30,8 @@ static bool try_key_set(mcx_keyring *keyring, const candidates *list, const mcx_
     mcx_sakke_receiver *receiver = mcx_keyring_receiver(keyring, set);
     size_t count = 0;
 
-    while (count < MCX_UID_FORM_COUNT && (owners[count] = octets_of(list, &result->identifier, count))) {
+    while (count < MCX_UID_FORM_COUNT &&
+           (owners[count] = mcx_identifier_octets(list, &result->identifier, count))) {
         forms[count] = mcx_bytes_of(owners[count]);
         count++;
     }
@@ -147,30 +45,43 @@ static bool try_key_set(mcx_keyring *keyring, const candidates *list, const mcx_
     return form >= 0;
 }
 
-static bool try_key_sets(mcx_keyring *keyring, const candidates *list, mcx_bytes data,
-                         mcx_decapsulation *result)
+static bool try_candidate(const mcx_candidates *list, const mcx_candidate *tried, mcx_bytes data,
+                          mcx_decapsulation *result)
 {
-    for (size_t i = 0; i < list->count; i++) {
-        const mcx_identifier *identifier = &list->all[i].identifier;
-        const GPtrArray *sets = identifier->has_uid ? mcx_keyring_sets_with_uid(keyring, &identifier->uid)
-                                                    : mcx_keyring_sets_of_user(keyring, list->party->uri);
+    const GPtrArray *sets = tried->identifier.has_uid
+                                ? mcx_keyring_sets_with_uid(list->keyring, &tried->identifier.uid)
+                                : mcx_keyring_sets_of_user(list->keyring, list->party->uri);
+    bool is_blind = tried->source == MCX_BY_KEY_SET;
 
-        for (guint s = 0; sets && s < MIN(sets->len, MAX_BLIND_SETS); s++) {
-            result->identifier = *identifier;
-            if (try_key_set(keyring, list, sets->pdata[sets->len - 1 - s], data, result))
-                return true;
-            /* Only a set that is surely the right one counts as a failure. */
-            if (list->party->hidden || (i == 0 && identifier->has_uid && list->kms->periods->len > 0))
-                result->proof = MCX_DOES_NOT_VERIFY;
-        }
+    for (guint i = 0; sets && i < MIN(sets->len, MAX_MONTHLY_SETS); i++) {
+        mcx_user_keys *set = sets->pdata[sets->len - 1 - i];
+
+        if (is_blind && !set->has_opened && set->blind_failures >= MAX_BLIND_FAILURES)
+            continue;
+        result->identifier = tried->identifier;
+        if (try_key_set(list->keyring, list, set, data, result))
+            return set->has_opened = true;
+        set->blind_failures += is_blind;
+        /* Only a set that is surely the right one counts as a failure. */
+        if (tried->source == MCX_BY_THE_STANDARD)
+            result->proof = MCX_DOES_NOT_VERIFY;
     }
     return false;
 }
 
-static bool try_derived(mcx_keyring *keyring, const candidates *list, GBytes *secret, mcx_bytes data,
+static bool try_key_sets(const mcx_candidates *list, mcx_bytes data, mcx_decapsulation *result)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (try_candidate(list, &list->all[i], data, result))
+            return true;
+    }
+    return false;
+}
+
+static bool try_derived(mcx_keyring *keyring, const mcx_candidates *list, GBytes *secret, mcx_bytes data,
                         mcx_decapsulation *result)
 {
-    GBytes *owner = octets_of(list, &result->identifier, result->identifier.form);
+    GBytes *owner = mcx_identifier_octets(list, &result->identifier, result->identifier.form);
     mcx_bytes identifier = mcx_bytes_of(owner);
     mcx_sakke_receiver *receiver = owner ? mcx_keyring_derived_receiver(keyring, secret, identifier) : NULL;
     bool passed = receiver && mcx_sakke_decapsulate(receiver, data, &identifier, 1, MCX_NO_BYTES,
@@ -181,16 +92,18 @@ static bool try_derived(mcx_keyring *keyring, const candidates *list, GBytes *se
 }
 
 /* Each form has an RSK of its own here, so the form that worked last goes first. */
-static bool try_master_secrets(mcx_keyring *keyring, const candidates *list, mcx_bytes data,
+static bool try_master_secrets(mcx_keyring *keyring, const mcx_candidates *list, mcx_bytes data,
                                mcx_decapsulation *result)
 {
     mcx_kms *kms = list->kms;
 
     for (size_t trial = 0; kms && trial < list->count * MCX_UID_FORM_COUNT * kms->master_secrets->len;
          trial++) {
-        const candidate *tried = &list->all[trial % list->count];
+        const mcx_candidate *tried = &list->all[trial % list->count];
         size_t round = trial / list->count;
 
+        if (tried->source == MCX_BY_KEY_SET)
+            continue;
         result->identifier = tried->identifier;
         if (tried->identifier.has_uid)
             result->identifier.form = (kms->usual_form + round) % MCX_UID_FORM_COUNT;
@@ -208,30 +121,38 @@ static bool try_master_secrets(mcx_keyring *keyring, const candidates *list, mcx
     return false;
 }
 
-static bool try_party(mcx_keyring *keyring, const mcx_mikey *message, bool to_self, mcx_decapsulation *result)
+static bool try_party(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us, bool to_self,
+                      mcx_decapsulation *result)
 {
     mcx_bytes data = to_self ? message->to_self.data : message->to_responder.data;
-    candidates list;
+    mcx_candidates list;
 
     if (data.len == 0)
         return false;
-    list_candidates(&list, keyring, message, to_self ? &message->initiator : &message->responder);
+    mcx_list_candidates(&list, keyring, message, to_self ? &message->initiator : &message->responder, seen_us,
+                        NULL);
     result->to_self = to_self;
-    return try_key_sets(keyring, &list, data, result) || try_master_secrets(keyring, &list, data, result);
+    if (!try_key_sets(&list, data, result) && !try_master_secrets(keyring, &list, data, result))
+        return false;
+    mcx_describe_identifier(&list, &result->identifier);
+    return true;
 }
 
-void mcx_decapsulate(mcx_keyring *keyring, const mcx_mikey *message, mcx_decapsulation *result)
+void mcx_decapsulate(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
+                     mcx_decapsulation *result)
 {
     *result = (mcx_decapsulation){ .proof = MCX_UNTRIED };
-    if (try_party(keyring, message, false, result) || try_party(keyring, message, true, result))
+    if (try_party(keyring, message, seen_us, false, result) ||
+        try_party(keyring, message, seen_us, true, result))
         result->proof = MCX_VERIFIES;
 }
 
 /* Tries one identifier in each form and under each KPAK. */
-static void verify_as(const candidates *list, mcx_bytes octets, mcx_bytes signature, mcx_verification *result)
+static void verify_as(const mcx_candidates *list, mcx_bytes octets, mcx_bytes signature,
+                      mcx_verification *result)
 {
     for (size_t form = 0; form < MCX_UID_FORM_COUNT && result->proof != MCX_VERIFIES; form++) {
-        GBytes *signer = octets_of(list, &result->identifier, form);
+        GBytes *signer = mcx_identifier_octets(list, &result->identifier, form);
 
         for (guint i = 0; signer && i < list->kms->certificates->len && result->proof != MCX_VERIFIES; i++) {
             mcx_bytes kpak = mcx_bytes_of(((const mcx_certificate *)list->kms->certificates->pdata[i])->kpak);
@@ -246,14 +167,16 @@ static void verify_as(const candidates *list, mcx_bytes octets, mcx_bytes signat
     }
 }
 
-void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, mcx_verification *result)
+void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
+                const mcx_decapsulation *opened, mcx_verification *result)
 {
-    candidates list;
+    mcx_candidates list;
 
     *result = (mcx_verification){ .proof = MCX_UNTRIED };
     if (message->signature_type != SIGNATURE_ECCSI)
         return;
-    list_candidates(&list, keyring, message, &message->initiator);
+    mcx_list_candidates(&list, keyring, message, &message->initiator, seen_us,
+                        opened->proof == MCX_VERIFIES ? &opened->identifier : NULL);
     if (!list.kms)
         return;
     for (size_t i = 0; i < 2 * list.count && result->proof != MCX_VERIFIES; i++) {
@@ -264,16 +187,16 @@ void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, mcx_verification
         mcx_take_last(&octets, result->without_sign_header ? SIGN_HEADER_LEN : 0, NULL);
         verify_as(&list, octets, message->signature, result);
     }
-    /* With the periods unknown, a failure may be ours. */
-    if (result->proof == MCX_DOES_NOT_VERIFY && result->identifier.has_uid && !message->initiator.hidden &&
-        list.kms->periods->len == 0)
+    if (result->proof == MCX_VERIFIES)
+        mcx_describe_identifier(&list, &result->identifier);
+    else if (!mcx_candidates_are_complete(&list))
         result->proof = MCX_UNTRIED;
 }
 
 mcx_proof mcx_verify_by_uid(mcx_keyring *keyring, mcx_bytes kms_uri, const mcx_uid *signer, mcx_bytes octets,
                             mcx_bytes signature)
 {
-    candidates list = { .kms = mcx_keyring_kms(keyring, kms_uri) };
+    mcx_candidates list = { .kms = mcx_keyring_kms(keyring, kms_uri) };
     mcx_verification result = { .identifier = { .has_uid = true, .uid = *signer } };
 
     if (list.kms)

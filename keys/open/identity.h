@@ -11,14 +11,13 @@ typedef struct {
     bool has_uid; /* false for a monthly identifier of RFC 6509 */
     mcx_uid uid;
     mcx_uid_form form;
-    int period_shift; /* from the period of the timestamp */
-} mcx_identifier;
+    int month_shift; /* of a monthly identifier, from the month of the timestamp */
 
-typedef enum {
-    MCX_UNTRIED, /* no key material fits */
-    MCX_VERIFIES,
-    MCX_DOES_NOT_VERIFY,
-} mcx_proof;
+    bool has_period, counts_from_1970;
+    uint64_t period, timed_period; /* the key period that it is for, and that of the timestamp */
+    bool is_of_own_making;         /* the UserID of its key set is not the hash of F.2.1.1 */
+    const char *other_kms;         /* of its key set, if the message names another */
+} mcx_identifier;
 
 typedef struct {
     mcx_proof proof;
@@ -35,10 +34,13 @@ typedef struct {
     bool without_sign_header;
 } mcx_verification;
 
-/* Tries the responder's SAKKE payload, then SAKKE-to-self, with the key sets and master secrets that fit. */
-void mcx_decapsulate(mcx_keyring *keyring, const mcx_mikey *message, mcx_decapsulation *result);
+/* Tries the responder's SAKKE payload, then SAKKE-to-self, with the key sets and master secrets that fit.
+ * seen_us is the time at which the message was captured. */
+void mcx_decapsulate(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
+                     mcx_decapsulation *result);
 
-void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, mcx_verification *result);
+void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
+                const mcx_decapsulation *opened, mcx_verification *result);
 
 /* The same for any signed octets whose signer is named by a UID. */
 mcx_proof mcx_verify_by_uid(mcx_keyring *keyring, mcx_bytes kms_uri, const mcx_uid *signer, mcx_bytes octets,

@@ -216,24 +216,30 @@ static mcx_proof check_hmac(mcx_xml_opener *opener, const mcx_xml_signature *sig
     return used->key ? MCX_DOES_NOT_VERIFY : MCX_UNTRIED;
 }
 
-/* What is wrong with the part that a reference names, or NULL. */
-static const char *digest_fault(const GArray *parts, const mcx_xml_reference *reference)
+/* Sets *fault if the part that a reference names is wrong. The standard does not say whether a digest is over
+ * a part's base64. */
+static mcx_proof check_digest(const GArray *parts, const mcx_xml_reference *reference, const char **fault)
 {
     mcx_bytes wanted = mcx_bytes_of_text(reference->content_id);
-    bool named = false;
+    const char *cause = "The signed part is not in this message";
 
-    for (guint i = 0; reference->digest && i < parts->len; i++) {
-        const mcx_mime_part *part = &g_array_index(parts, mcx_mime_part, i);
-
+    if (!reference->digest || mcx_mime_is_over_limit(parts))
+        return MCX_UNTRIED;
+    MCX_EACH (const mcx_mime_part, part, parts) {
         if (wanted.len > 0 && !mcx_bytes_equal(part->content_id, wanted))
             continue;
-        if (mcx_xml_reference_matches(reference, part->content))
-            return NULL;
-        named = true;
+
+        mcx_proof proof = mcx_xml_reference_matches(reference, part->content);
+
+        if (part->decoded && mcx_xml_reference_matches(reference, part->as_sent) == MCX_VERIFIES)
+            return MCX_VERIFIES;
+        if (proof == MCX_VERIFIES || (proof == MCX_UNTRIED && wanted.len > 0))
+            return proof;
+        cause = reference->transform ? "The digest is not that of the signed part's canonical form"
+                                     : "The digest is not that of the signed part, as it was sent";
     }
-    return !reference->digest ? NULL
-           : named            ? "The digest is not that of the signed part, as it was sent"
-                              : "The signed part is not in this message";
+    *fault = *fault ? *fault : cause;
+    return MCX_DOES_NOT_VERIFY;
 }
 
 mcx_xml_verification mcx_xml_verify(mcx_xml_opener *opener, const mcx_xml_signature *signature,
@@ -243,10 +249,8 @@ mcx_xml_verification mcx_xml_verify(mcx_xml_opener *opener, const mcx_xml_signat
     bool digests_checked = signature->references->len > 0;
 
     result.hmac = check_hmac(opener, signature, &result.used);
-    MCX_EACH_POINTER (const mcx_xml_reference, reference, signature->references) {
-        result.fault = result.fault ? result.fault : digest_fault(parts, reference);
-        digests_checked = digests_checked && reference->digest;
-    }
+    MCX_EACH_POINTER (const mcx_xml_reference, reference, signature->references)
+        digests_checked &= check_digest(parts, reference, &result.fault) == MCX_VERIFIES;
     if (result.hmac == MCX_DOES_NOT_VERIFY && !result.fault)
         result.fault = "The HMAC does not verify under the user's integrity key";
     result.whole = result.fault ? MCX_DOES_NOT_VERIFY : digests_checked ? result.hmac : MCX_UNTRIED;

@@ -7,6 +7,7 @@
 
 enum {
     ELEMENT_LEN = 128,
+    MAX_LOST_ZEROS = 3,
     ROUNDS_FOR_R = 4, /* of HashToIntegerRange, for the range q */
     ALL_QUIRKS = MCX_SAKKE_SHORT_W | MCX_SAKKE_SHORT_SSV | MCX_SAKKE_EXTRA_ROUND,
 };
@@ -20,7 +21,7 @@ struct mcx_sakke_receiver {
 
 /* What the pairing makes of one message. */
 typedef struct {
-    mcx_bytes hint;
+    mcx_secret hint;
     mcx_residue w;
     uint8_t w_octets[ELEMENT_LEN];
 } opening;
@@ -159,7 +160,7 @@ static bool unmask(const opening *message, unsigned quirks, mcx_secret *ssv)
     if (!shorten(&w, quirks & MCX_SAKKE_SHORT_W) || (rounds > 1 && message->hint.len != MCX_SHA256_LEN))
         return false;
     expand(w, MCX_NO_BYTES, rounds, digests);
-    mcx_secret_set(ssv, message->hint);
+    *ssv = message->hint;
     for (size_t i = 0; i < ssv->len; i++)
         ssv->octets[i] ^= digests[rounds * MCX_SHA256_LEN - ssv->len + i];
     mcx_wipe(digests, sizeof digests);
@@ -203,10 +204,12 @@ static bool open_message(mcx_sakke_receiver *receiver, mcx_bytes data, opening *
     mcx_bytes point;
     mcx_point r;
 
-    if (!mcx_take(&data, MCX_SAKKE_POINT_LEN, &point) || (data.len != 16 && data.len != 32) ||
-        !mcx_point_read(curve, &r, point) || !pair_with_rsk(receiver, &r, &message->w))
+    if (!mcx_take(&data, MCX_SAKKE_POINT_LEN, &point) || data.len > 32 || !mcx_point_read(curve, &r, point))
         return false;
-    message->hint = data;
+    message->hint = (mcx_secret){ .len = data.len > 16 ? 32 : 16 };
+    if (data.len + MAX_LOST_ZEROS < message->hint.len || !pair_with_rsk(receiver, &r, &message->w))
+        return false;
+    memcpy(message->hint.octets + message->hint.len - data.len, data.data, data.len);
     mcx_field_write(&curve->field, message->w_octets, &message->w);
     return true;
 }
@@ -227,7 +230,7 @@ int mcx_sakke_decapsulate(mcx_sakke_receiver *receiver, mcx_bytes data, const mc
         found = -1;
     if (found >= 0) {
         *ssv = candidate;
-        *quirks = tried;
+        *quirks = tried | (data.len < MCX_SAKKE_POINT_LEN + ssv->len ? MCX_SAKKE_SHORT_HINT : 0);
     }
     mcx_wipe(&candidate, sizeof candidate);
     mcx_wipe(&message, sizeof message);

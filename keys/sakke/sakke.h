@@ -12,9 +12,10 @@ enum {
 
 /* Known ways in which a sender departs from RFC 6508. */
 typedef enum {
-    MCX_SAKKE_SHORT_W = 1 << 0,    /* g^r hashed without its leading zero octets */
-    MCX_SAKKE_SHORT_SSV = 1 << 1,  /* the SSV hashed without its leading zero octets */
-    MCX_SAKKE_EXTRA_ROUND = 1 << 2 /* a 256-bit mask made with two hash rounds, not one */
+    MCX_SAKKE_SHORT_W = 1 << 0,     /* g^r hashed without its leading zero octets */
+    MCX_SAKKE_SHORT_SSV = 1 << 1,   /* the SSV hashed without its leading zero octets */
+    MCX_SAKKE_EXTRA_ROUND = 1 << 2, /* a 256-bit mask made with two hash rounds, not one */
+    MCX_SAKKE_SHORT_HINT = 1 << 3,  /* H sent without its leading zero octets */
 } mcx_sakke_quirk;
 
 /* One receiver secret key, with what was precomputed for it. */

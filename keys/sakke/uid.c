@@ -74,8 +74,11 @@ GBytes *mcx_uid_in_form(const mcx_uid *uid, mcx_uid_form form)
     if (form == MCX_UID_RAW)
         return g_bytes_new(uid->octets, MCX_UID_LEN);
 
-    char *text = form == MCX_UID_HEX ? mcx_hex_encode(MCX_BYTES(uid->octets))
-                                     : g_base64_encode(uid->octets, MCX_UID_LEN);
+    char *text = form == MCX_UID_BASE64 ? g_base64_encode(uid->octets, MCX_UID_LEN)
+                                        : mcx_hex_encode(MCX_BYTES(uid->octets));
+
+    for (char *digit = text; form == MCX_UID_UPPER_HEX && *digit; digit++)
+        *digit = g_ascii_toupper(*digit);
     return g_bytes_new_take(text, strlen(text));
 }
 

@@ -26,6 +26,7 @@ typedef enum {
     MCX_UID_RAW,
     MCX_UID_HEX,
     MCX_UID_BASE64,
+    MCX_UID_UPPER_HEX,
     MCX_UID_FORM_COUNT,
 } mcx_uid_form;
 

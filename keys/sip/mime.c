@@ -31,8 +31,7 @@ static mcx_bytes boundary_in(mcx_bytes parameters)
     return MCX_NO_BYTES;
 }
 
-/* A header with the lines that continue it. False at the empty line that ends the headers. */
-static bool take_header(mcx_bytes *reader, mcx_bytes *header)
+bool mcx_take_header(mcx_bytes *reader, mcx_bytes *name, mcx_bytes *value)
 {
     mcx_bytes start = *reader, line;
 
@@ -40,26 +39,43 @@ static bool take_header(mcx_bytes *reader, mcx_bytes *header)
         return false;
     while (reader->len > 0 && (reader->data[0] == ' ' || reader->data[0] == '\t'))
         mcx_take_line(reader, &line);
-    *header = mcx_slice(start, 0, start.len - reader->len);
+    *value = mcx_slice(start, 0, start.len - reader->len);
+    mcx_take_until(value, ':', name);
+    *name = mcx_trim(*name);
+    *value = mcx_trim(*value);
     return true;
 }
 
-/* The start line of a SIP message passes as a header that means nothing. */
-static mcx_mime_part parse_entity(mcx_bytes reader)
+mcx_mime_part mcx_mime_entity(mcx_bytes text)
 {
     mcx_mime_part part = { .type = MCX_NO_BYTES };
-    mcx_bytes header, name;
+    mcx_bytes name, value;
 
-    while (take_header(&reader, &header)) {
-        mcx_take_until(&header, ':', &name);
-        name = mcx_trim(name);
+    while (mcx_take_header(&text, &name, &value)) {
         if (mcx_text_is(name, "Content-Type") || mcx_text_is(name, "c"))
-            mcx_mime_set_type(&part, header);
+            mcx_mime_set_type(&part, value);
         else if (mcx_text_is(name, "Content-ID"))
-            part.content_id = inside(header, '<', '>');
+            part.content_id = inside(value, '<', '>');
+        else if (mcx_text_is(name, "Content-Transfer-Encoding"))
+            part.is_base64 = mcx_text_is(value, "base64");
     }
-    part.content = reader;
+    part.content = text;
     return part;
+}
+
+/* A part that says base64 and is not stays as it is. */
+static void add_leaf(GArray *leaves, mcx_mime_part leaf)
+{
+    leaf.as_sent = leaf.content;
+    leaf.decoded = leaf.is_base64 ? mcx_base64_decode(leaf.content) : NULL;
+    if (leaf.decoded)
+        leaf.content = mcx_bytes_of(leaf.decoded);
+    g_array_append_val(leaves, leaf);
+}
+
+static void clear_leaf(void *leaf)
+{
+    g_bytes_unref(((mcx_mime_part *)leaf)->decoded);
 }
 
 /* Reads up to the next delimiter line, whose leading line end is no part of the content. */
@@ -101,18 +117,18 @@ static void collect(GArray *leaves, const mcx_mime_part *body, unsigned depth)
         return;
     }
     if (mcx_text_is(type, "message/sip") || mcx_text_is(type, "message/sipfrag")) {
-        mcx_mime_part inner = parse_entity(reader);
+        mcx_mime_part inner = mcx_mime_entity(reader);
 
         collect(leaves, &inner, depth + 1);
     } else if (mcx_take_prefix(&type, "multipart/") && boundary.len > 0) {
         take_delimited(&reader, boundary, &entity, &last); /* the preamble */
         while (!last && take_delimited(&reader, boundary, &entity, &last)) {
-            mcx_mime_part part = parse_entity(entity);
+            mcx_mime_part part = mcx_mime_entity(entity);
 
             collect(leaves, &part, depth + 1);
         }
     } else {
-        g_array_append_val(leaves, *body);
+        add_leaf(leaves, *body);
     }
 }
 
@@ -120,6 +136,7 @@ GArray *mcx_mime_leaves(const mcx_mime_part *body)
 {
     GArray *leaves = g_array_new(FALSE, FALSE, sizeof(mcx_mime_part));
 
+    g_array_set_clear_func(leaves, clear_leaf);
     collect(leaves, body, 0);
     return leaves;
 }

@@ -15,8 +15,11 @@ typedef struct {
     mcx_bytes type;       /* "application/sdp" */
     mcx_bytes parameters; /* what follows it in Content-Type */
     mcx_bytes content_id; /* without its angle brackets */
-    mcx_bytes content;
-    bool unread; /* empty, in the place of what is over a limit */
+    mcx_bytes content;    /* without a transfer encoding */
+    mcx_bytes as_sent;
+    bool is_base64;
+    GBytes *decoded; /* owns content, or NULL */
+    bool unread;     /* empty, in the place of what is over a limit */
 } mcx_mime_part;
 
 /* Sets type and parameters from the value of a Content-Type header. */
@@ -27,6 +30,12 @@ void mcx_mime_set_type(mcx_mime_part *part, mcx_bytes header_value);
 GArray *mcx_mime_leaves(const mcx_mime_part *body);
 
 bool mcx_mime_is_over_limit(const GArray *leaves);
+
+/* Reads a header with the lines that continue it. False at the empty line that ends the headers. */
+bool mcx_take_header(mcx_bytes *reader, mcx_bytes *name, mcx_bytes *value);
+
+/* Headers, an empty line and content. A start line passes as a header that means nothing. */
+mcx_mime_part mcx_mime_entity(mcx_bytes text);
 
 /* The URI of a From or To header's value. */
 mcx_bytes mcx_sip_uri_of(mcx_bytes name_address);

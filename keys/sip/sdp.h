@@ -26,12 +26,22 @@ typedef enum {
     MCX_SERVICE_COUNT,
 } mcx_service;
 
+/* RFC 4867 8.2 and 8.3. */
+typedef enum {
+    MCX_AMR_USUAL,
+    MCX_AMR_CRC,
+    MCX_AMR_INTERLEAVING,
+    MCX_AMR_ROBUST_SORTING,
+    MCX_AMR_CHANNELS,
+} mcx_amr_layout;
+
 /* An a=rtpmap line with its a=fmtp. */
 typedef struct {
     uint8_t payload_type;
-    char encoding[16];
+    char encoding[32]; /* says so if the payload has a layout that the usual decoders cannot read */
     uint32_t clock_rate;
     bool octet_aligned;
+    uint8_t rare_layout; /* mcx_amr_layout */
 } mcx_rtp_format;
 
 /* The a=fmtp parameters of a control section (TS 24.380 12.1.2). */
@@ -47,8 +57,10 @@ typedef struct {
     mcx_endpoint endpoint; /* port 0 if the stream is refused */
     uint16_t rtcp_port;    /* of RTP media: from a=rtcp, else the next port */
     bool secure_profile;   /* RTP/SAVP or RTP/SAVPF */
-    bool other_keying;     /* a=crypto or a=fingerprint applies */
+    bool other_keying;     /* a=crypto, a=fingerprint or an a=key-mgmt that is not MIKEY-SAKKE applies */
     mcx_floor_options floor;
+    uint64_t payload_types[2]; /* a bit for each that the m-line lists */
+    bool sends, receives;      /* by a=sendonly and its like */
     size_t format_count;
     mcx_rtp_format formats[MCX_SDP_MAX_FORMATS];
 } mcx_sdp_media;

@@ -4,18 +4,17 @@
 
 #include "keys/srtp/cipher.h"
 
+/* Its text depends on the traffic. */
 #define CS_ID(value) \
     { \
-        MCX_STEP_CS_ID, 1 + (value), MCX_ONLY_DERIVED, MCX_DEVIATION_CS_ID, \
-            "derives its keys with CS-ID " #value \
-            ", which TS 33.180 table E.1.3-1 does not give to this traffic" \
+        MCX_STEP_CS_ID, 1 + (value), MCX_ONLY_DERIVED, MCX_DEVIATION_CS_ID, NULL \
     }
 
 const mcx_deviation mcx_deviations[] = {
     { MCX_STEP_SRTCP_LABEL, 1, MCX_ONLY_RTCP, MCX_DEVIATION_SRTCP_LABEL,
       "puts the SRTCP label in octet 9; RFC 3711 with erratum 3712 puts it in octet 7" },
     { MCX_STEP_SALT, MCX_SALT_PADDED_IN_FRONT, MCX_ONLY_GCM, MCX_DEVIATION_SALT_PADDING,
-      "pads the salt in front; RFC 7714 pads it behind" },
+      "pads the salt in front; libsrtp and erratum 4938 pad it behind, where RFC 7714 is silent" },
     { MCX_STEP_SALT, MCX_SALT_OF_14_OCTETS, MCX_ONLY_GCM, MCX_DEVIATION_SALT_LENGTH,
       "uses a master salt of 14 octets; RFC 7714 has 12" },
     { MCX_STEP_CONSTANTS, MCX_CONSTANTS_OF_MESSAGE_KEYS, MCX_ONLY_DERIVED, MCX_DEVIATION_PRF_LABEL,

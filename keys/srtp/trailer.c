@@ -25,7 +25,9 @@ bool mcx_packet_parse(mcx_bytes octets, bool cut, mcx_packet *packet)
         packet->header_len = MCX_RTCP_HEADER_LEN;
         return (mcx_take(&reader, 2, NULL) && mcx_take_u32(&reader, &packet->ssrc)) || cut;
     }
-    bool whole = mcx_take_u16(&reader, &packet->sequence) && mcx_take(&reader, 4, NULL) &&
+    packet->has_marker = second & 0x80;
+
+    bool whole = mcx_take_u16(&reader, &packet->sequence) && mcx_take_u32(&reader, &packet->timestamp) &&
                  mcx_take_u32(&reader, &packet->ssrc) && take_rtp_header(&reader, first);
     packet->header_len = whole ? octets.len - reader.len : octets.len;
     return whole || cut;
@@ -54,6 +56,38 @@ bool mcx_trailer_split(const mcx_packet *packet, const mcx_layout *layout, mcx_t
             return false;
     }
     return trailer->body.len >= packet->header_len;
+}
+
+/* 0 unless the datagram is filled by APP packets that each have a trailer of this length. */
+static size_t first_in_row(mcx_bytes datagram, size_t trailer_len)
+{
+    size_t first_len = 0;
+
+    while (datagram.len > 0) {
+        uint64_t header = mcx_uint(mcx_slice(datagram, 0, 4));
+        size_t len = 4 * ((header & 0xffff) + 1) + trailer_len;
+
+        if (!mcx_has_rtp_version((uint8_t)(header >> 24)) || (uint8_t)(header >> 16) != MCX_RTCP_APP ||
+            !mcx_take(&datagram, len, NULL))
+            return 0;
+        first_len = first_len ? first_len : len;
+    }
+    return first_len;
+}
+
+size_t mcx_first_srtcp_len(mcx_bytes datagram)
+{
+    /* AES-GCM and AES-CM with each length of MKI, then tags that are cut short and a missing MKI. */
+    static const uint8_t trailer_lens[] = { 24, 28, 18, 22, 20, 16 };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(trailer_lens); i++) {
+        size_t len = first_in_row(datagram, trailer_lens[i]);
+
+        /* Clear messages in a row may have just these lengths. */
+        if (len > 0 && first_in_row(datagram, 0) == 0)
+            return len;
+    }
+    return datagram.len;
 }
 
 const mcx_layout *mcx_standard_layouts(bool is_rtcp, size_t *count)

@@ -21,8 +21,9 @@ typedef struct {
     mcx_bytes octets;
     bool is_rtcp;
     uint8_t type; /* the payload type, or the type of the first RTCP packet */
+    bool has_marker;
     uint16_t sequence;
-    uint32_t ssrc;
+    uint32_t timestamp, ssrc;
     size_t header_len; /* RTP: with CSRCs and extension */
 } mcx_packet;
 
@@ -65,6 +66,10 @@ typedef struct {
 
 /* False if the packet is too short for this layout. */
 bool mcx_trailer_split(const mcx_packet *packet, const mcx_layout *layout, mcx_trailer *trailer);
+
+/* TS 24.380 8.1.1 lets a datagram hold several SRTCP packets, each with its own trailer. The length of the
+ * first, which for any other datagram is all of it. */
+size_t mcx_first_srtcp_len(mcx_bytes datagram);
 
 /* The layouts that the standards allow, likeliest first. */
 const mcx_layout *mcx_standard_layouts(bool is_rtcp, size_t *count);

@@ -30,6 +30,7 @@ typedef struct {
     mcx_purpose kind;
     bool has_id; /* false for a GMK whose recipient is hidden, until a packet or a user tells its ID */
     uint32_t id;
+    uint32_t guk_id_in_row; /* what its row has in place of the ID; or 0 */
     mcx_secret secret;
 
     /* A MASTER row: secret is the SRTP master key, and there is no RAND. */

@@ -262,7 +262,9 @@ bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set)
         return false;
 
     mcx_user_keys *set = g_new(mcx_user_keys, 1);
-    *set = (mcx_user_keys){ .kms = claim_kms(keyring, key_set->kms_uri),
+    mcx_kms *kms = claim_kms(keyring, key_set->kms_uri);
+
+    *set = (mcx_user_keys){ .kms = kms,
                             .user = mcx_users_mention(keyring->users, user),
                             .has_uid = key_set->has_uid,
                             .has_period = key_set->has_period && key_set->identifier.len == 0,
@@ -271,6 +273,7 @@ bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set)
                             .rsk = mcx_secret_bytes_copy(key_set->rsk),
                             .frame = keyring->frame };
     g_ptr_array_add(keyring->sets, set);
+    kms->newest_set = set;
     list_by_uid(keyring, set);
     if (set->user) {
         list_set(keyring->sets_by_user, user, set);

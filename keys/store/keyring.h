@@ -15,6 +15,7 @@ enum {
 };
 
 typedef struct mcx_keyring mcx_keyring;
+typedef struct mcx_user_keys mcx_user_keys;
 
 typedef struct {
     mcx_key_periods periods;
@@ -23,14 +24,15 @@ typedef struct {
 
 typedef struct {
     char *uri;
-    GPtrArray *certificates;   /* of mcx_certificate */
-    GPtrArray *master_secrets; /* of GBytes */
-    GArray *periods;           /* of mcx_key_periods, from certificates and KMS-SECRET rows */
-    uint32_t frame;            /* of the first certificate, if the capture had it */
-    mcx_uid_form usual_form;   /* the one that last worked with a master secret */
+    GPtrArray *certificates;         /* of mcx_certificate */
+    GPtrArray *master_secrets;       /* of GBytes */
+    GArray *periods;                 /* of mcx_key_periods, from certificates and KMS-SECRET rows */
+    uint32_t frame;                  /* of the first certificate, if the capture had it */
+    mcx_uid_form usual_form;         /* the one that last worked with a master secret */
+    const mcx_user_keys *newest_set; /* or NULL */
 } mcx_kms;
 
-typedef struct {
+struct mcx_user_keys {
     const mcx_kms *kms;
     const char *user; /* or NULL */
     bool has_uid, has_period;
@@ -38,7 +40,9 @@ typedef struct {
     uint64_t period;
     GBytes *rsk;
     uint32_t frame; /* if the capture had it */
-} mcx_user_keys;
+    bool has_opened;
+    unsigned blind_failures; /* on messages whose identifier is not its own, by the standard */
+};
 
 /* New facts are announced under mcx_topic_of the KMS URI, the user's URI and the UID. */
 mcx_keyring *mcx_keyring_new(mcx_users *users, mcx_waiting *waiting);

@@ -8,7 +8,7 @@ enum {
     PAGE_ENTRIES = 64,
     MAX_PATHS = 8,
     TICK_US = 100,
-    COPY_TICKS = 5000 / TICK_US,
+    COPY_TICKS = MCX_COPY_WITHIN_US / TICK_US,
 };
 
 typedef struct {
@@ -23,14 +23,19 @@ typedef struct {
 
 typedef struct {
     uint32_t fingerprint, ticks;
+    uint16_t ip_id;
     uint8_t paths; /* a bit for each path that it came by; 0 in an unused entry */
-    bool trusted;
+    uint8_t first_path : 7, trusted : 1;
 } sighting;
 
 struct mcx_history {
     sparse_array sightings;
-    uint32_t paths[MAX_PATHS];
-    size_t path_count;
+    uint16_t last_ip_id;
+    bool ip_id_is_fixed; /* two different packets had the same one, so it tells nothing */
+    uint8_t path_count;
+    struct {
+        uint32_t path, tap;
+    } paths[MAX_PATHS];
 };
 
 struct mcx_nonces {
@@ -70,36 +75,45 @@ void mcx_history_clear(mcx_history *history)
     g_hash_table_unref(history->sightings.pages);
 }
 
-/* 0 for a path too many. */
-static uint8_t path_bit(mcx_history *history, uint32_t path)
+/* A path too many passes as the last. */
+static uint8_t number_of(mcx_history *history, uint32_t path, uint32_t tap)
 {
-    size_t i = 0;
+    uint8_t i = 0;
 
-    while (i < history->path_count && history->paths[i] != path)
+    while (i < history->path_count && history->paths[i].path != path)
         i++;
-    if (i == MAX_PATHS)
-        return 0;
-    history->paths[i] = path;
-    history->path_count = MAX(history->path_count, i + 1);
-    return (uint8_t)(1 << i);
+    if (i == history->path_count && i < MAX_PATHS) {
+        history->paths[i].path = path;
+        history->paths[i].tap = tap;
+        history->path_count++;
+    }
+    return MIN(i, MAX_PATHS - 1);
 }
 
-mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet, int64_t time_us,
-                          uint32_t path, bool trusted)
+mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet, const mcx_origin *origin,
+                          mcx_passage passage, bool trusted, mcx_original *original)
 {
     sighting *earlier = entry_at(&history->sightings, index, sizeof *earlier);
-    uint8_t bit = path_bit(history, path);
-    sighting now = { (uint32_t)mcx_fingerprint(packet), (uint32_t)(time_us / TICK_US), bit ? bit : UINT8_MAX,
+    uint8_t path = number_of(history, passage.path, origin->tap);
+    sighting now = { (uint32_t)mcx_fingerprint(packet),
+                     (uint32_t)(origin->time_us / TICK_US),
+                     passage.ip_id,
+                     (uint8_t)(1 << path),
+                     path & 0x7f,
                      trusted };
+    int32_t ticks_since = (int32_t)(now.ticks - earlier->ticks);
 
     if (!earlier->paths || earlier->fingerprint != now.fingerprint) {
+        history->ip_id_is_fixed = now.ip_id == history->last_ip_id;
+        history->last_ip_id = now.ip_id;
         if (trusted || !earlier->trusted)
             *earlier = now;
         return MCX_SEEN_NEW;
     }
-    if (!(earlier->paths & bit) ||
-        MIN(now.ticks - earlier->ticks, earlier->ticks - now.ticks) <= COPY_TICKS) {
-        earlier->paths |= bit;
+    if (!(earlier->paths & now.paths) || (ticks_since >= -COPY_TICKS && ticks_since <= COPY_TICKS) ||
+        (now.ip_id != 0 && now.ip_id == earlier->ip_id && !history->ip_id_is_fixed)) {
+        earlier->paths |= now.paths;
+        *original = (mcx_original){ history->paths[earlier->first_path].tap, (int64_t)ticks_since * TICK_US };
         return MCX_SEEN_COPY;
     }
     *earlier = now;

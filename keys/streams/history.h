@@ -3,12 +3,12 @@
 #ifndef MCX_KEYS_STREAMS_HISTORY_H
 #define MCX_KEYS_STREAMS_HISTORY_H
 
-#include "keys/base/bytes.h"
+#include "keys/base/origin.h"
 #include "keys/base/pool.h"
 
 typedef enum {
     MCX_SEEN_NEW,
-    MCX_SEEN_COPY,  /* the capture holds it twice: on another path, or within 5 ms */
+    MCX_SEEN_COPY,  /* the capture holds it twice: on another path, with the same IP ID, or within 5 ms */
     MCX_SEEN_AGAIN, /* it was sent twice */
 } mcx_seen;
 
@@ -18,10 +18,16 @@ typedef struct mcx_history mcx_history;
 mcx_history *mcx_history_new(mcx_pool *pool);
 void mcx_history_clear(mcx_history *history);
 
-/* index orders the stream's packets. path stands for the interface, link and tunnel that this one came by.
- * A packet that is not trusted never displaces one that is. */
-mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet, int64_t time_us,
-                          uint32_t path, bool trusted);
+/* Where and when the original of a copy was seen. */
+typedef struct {
+    uint32_t tap;
+    int64_t earlier_us;
+} mcx_original;
+
+/* index orders the stream's packets. A packet that is not trusted never displaces one that is. For a copy it
+ * sets *original. */
+mcx_seen mcx_history_note(mcx_history *history, uint64_t index, mcx_bytes packet, const mcx_origin *origin,
+                          mcx_passage passage, bool trusted, mcx_original *original);
 
 typedef enum {
     MCX_NONCE_FRESH,

@@ -94,6 +94,11 @@ static void check_closed(const mcx_judgement *judgement, const mcx_store *store,
                          how_it_travels(key->kind));
         return;
     }
+    if (judgement->status == MCX_NO_ROC) {
+        mcx_note_finding(sink, MCX_SRTP_ROC_UNKNOWN,
+                         "This packet need not carry its ROC, and opens only once one that does has opened");
+        return;
+    }
     if (judgement->status == MCX_NO_TALKER)
         mcx_note_finding(sink, MCX_KEY_NO_TALKER,
                          "The GMK %08x opens this packet for none of the known users", judgement->key_id);
@@ -165,9 +170,26 @@ static void check_choices(const check *c)
     for (size_t i = 0; i < mcx_deviation_count; i++) {
         const mcx_deviation *deviation = &mcx_deviations[i];
 
-        if (c->recipe->choices.of[deviation->step] == deviation->choice)
+        if (c->recipe->choices.of[deviation->step] == deviation->choice && deviation->step != MCX_STEP_CS_ID)
             mcx_note_finding(c->sink, deviation->finding, "This sender %s", deviation->text);
     }
+}
+
+static void report_wrong_cs_id(const check *c)
+{
+    const mcx_setup *setup = c->judgement->setup;
+    unsigned allowed = mcx_allowed_cs_ids(c->recipe->key, setup ? setup->service : MCX_SERVICE_UNKNOWN);
+    GString *expected = g_string_new(NULL);
+
+    for (unsigned cs_id = 0; allowed >> cs_id; cs_id++) {
+        if (allowed >> cs_id & 1)
+            g_string_append_printf(expected, "%s%u", expected->len > 0 ? " or " : "", cs_id);
+    }
+    mcx_note_finding(
+        c->sink, MCX_DEVIATION_CS_ID,
+        "This sender derives its keys with CS-ID %u; TS 33.180 table E.1.3-1 gives this traffic %s",
+        c->recipe->cs_id, expected->str);
+    g_string_free(expected, TRUE);
 }
 
 static void check_cs_id(const check *c)
@@ -176,7 +198,9 @@ static void check_cs_id(const check *c)
     uint8_t cs_id = c->recipe->cs_id;
     bool in_table = cs_id < 32 && mcx_allowed_cs_ids(c->recipe->key, MCX_SERVICE_UNKNOWN) >> cs_id & 1;
 
-    if (verified->swapped_direction != MCX_FROM_EITHER)
+    if (c->recipe->choices.of[MCX_STEP_CS_ID] && mcx_allowed_cs_ids(c->recipe->key, MCX_SERVICE_UNKNOWN))
+        report_wrong_cs_id(c);
+    else if (verified->swapped_direction != MCX_FROM_EITHER)
         mcx_note_finding(
             c->sink, MCX_DEVIATION_CS_ID,
             "This sender is the %s of the call and uses CS-ID %u; TS 33.180 table E.1.3-1 gives it %u",
@@ -185,8 +209,7 @@ static void check_cs_id(const check *c)
         mcx_note_finding(c->sink, MCX_DEVIATION_CS_ID,
                          "Both sides of this call use CS-ID %u; TS 33.180 table E.1.3-1 gives each its own",
                          cs_id);
-    else if (!in_table && cs_id != UINT8_MAX && !c->recipe->choices.of[MCX_STEP_CS_ID] &&
-             verified->first_frame == c->origin->frame)
+    else if (!in_table && cs_id != UINT8_MAX && verified->first_frame == c->origin->frame)
         mcx_note_finding(c->sink, MCX_KEY_CS_ID_OPEN, "This stream uses CS-ID %u with its %s", cs_id,
                          c->kind);
 }
@@ -215,22 +238,24 @@ static void check_roc(const check *c, const mcx_policy *policy)
          wanted = mcx_policy_wants_roc(policy, judgement->packet.sequence);
     bool group = c->recipe->key->is_master ? c->recipe->has_guk_id : c->recipe->key->kind == MCX_GMK;
 
-    if (group && wanted && !sent) {
-        /* Without the I_MESSAGE, a stream that sends some ROCs may have a rate that we do not know. */
-        mcx_expect(c->sink,
-                   c->recipe->layout.suite != MCX_AES_GCM || (!c->message && judgement->stream_sends_roc),
-                   MCX_DEVIATION_NO_ROC,
-                   "This sender leaves the ROC out; TS 33.180 table E.2.2-1 sends it with group media");
-    } else if (c->message && sent != wanted) {
-        mcx_note_finding(c->sink, MCX_SRTP_POLICY_MISMATCH,
-                         "The packet %s its ROC; the policy of frame %u %s", sent ? "carries" : "lacks",
-                         c->recipe->rand->frame, sent ? "does not ask for it" : "asks for it");
-    }
+    if (!(group && wanted && !sent))
+        mcx_expect(c->sink, !c->message || sent == wanted, MCX_SRTP_POLICY_MISMATCH,
+                   "The packet %s its ROC; the policy of frame %u %s", sent ? "carries" : "lacks",
+                   c->recipe->rand->frame, sent ? "does not ask for it" : "asks for it");
+    else if (c->recipe->layout.suite != MCX_AES_GCM || (!c->message && judgement->stream_sends_roc))
+        return;
+    else if (c->message || judgement->stream_packets >= MCX_HIGHEST_LIKELY_ROC_RATE)
+        mcx_note_finding(c->sink, MCX_DEVIATION_NO_ROC,
+                         "This sender leaves the ROC out; TS 33.180 table E.2.2-1 sends it with group media");
+    else if (judgement->verified->first_frame == c->origin->frame)
+        mcx_note_finding(
+            c->sink, MCX_SRTP_ROC_UNKNOWN,
+            "No packet has carried its ROC yet, and the I_MESSAGE that may allow this is not in the capture");
 }
 
 static void check_policy(const check *c)
 {
-    mcx_policy policy = mcx_policy_of(c->message, c->recipe->key->kind);
+    mcx_policy policy = mcx_policy_of(c->message, c->recipe->key->kind, c->recipe->cs_id);
     bool gcm = c->recipe->layout.suite == MCX_AES_GCM;
 
     if (!c->judgement->packet.is_rtcp)
@@ -241,9 +266,9 @@ static void check_policy(const check *c)
                MCX_SRTP_POLICY_MISMATCH,
                "The packet uses %s; the policy of frame %u has encryption algorithm %u",
                gcm ? "AES-GCM" : "AES-CM", c->recipe->rand->frame, policy.values[MCX_SP_CIPHER]);
-    mcx_expect(c->sink, policy.values[MCX_SP_KEY_LEN] == c->recipe->key->secret.len, MCX_SRTP_POLICY_MISMATCH,
-               "The packet uses a key of %zu octets; the policy of frame %u has %u",
-               c->recipe->key->secret.len, c->recipe->rand->frame, policy.values[MCX_SP_KEY_LEN]);
+    mcx_expect(c->sink, policy.values[MCX_SP_KEY_LEN] == c->recipe->key_len, MCX_SRTP_POLICY_MISMATCH,
+               "The packet uses a key of %u octets; the policy of frame %u has %u", c->recipe->key_len,
+               c->recipe->rand->frame, policy.values[MCX_SP_KEY_LEN]);
 }
 
 static void check_opened(const mcx_judgement *judgement, const mcx_origin *origin,
@@ -269,11 +294,19 @@ static void check_opened(const mcx_judgement *judgement, const mcx_origin *origi
     check_validity(&c);
     check_cs_id(&c);
     check_user_salt(&c);
+    if (recipe->key->guk_id_in_row && judgement->verified->first_frame == origin->frame)
+        mcx_note_finding(sink, MCX_KEY_GUK_ID_IN_TABLE,
+                         "The row in %s has the GUK-ID %08x; the GMK-ID is %08x", recipe->key->source,
+                         recipe->key->guk_id_in_row, recipe->key->id);
 }
 
 void mcx_check_packet(const mcx_judgement *judgement, const mcx_origin *origin, const mcx_store *store,
                       bool settled, const mcx_finding_sink *sink)
 {
+    const mcx_rtp_format *format = judgement->packet.has_marker ? mcx_format_of(judgement) : NULL;
+
+    if (format && format->rare_layout)
+        mcx_note_finding(sink, MCX_MEDIA_NOT_DECODED, "This is %s, which is not decoded", format->encoding);
     /* Whoever relays a packet did not protect it. */
     if (judgement->copy || judgement->relayed || judgement->status == MCX_CLEAR)
         return;

@@ -24,15 +24,17 @@ static void derive_master_key(const mcx_recipe *recipe, mcx_master_key *master)
                             .cs_id = recipe->cs_id,
                             .sha1 = (message && message->prf == 0) != choice[MCX_STEP_HASH] };
 
-    master->key = mcx_mikey_prf(&input, constants[choice[MCX_STEP_CONSTANTS]].key, input.key.len);
+    master->key = mcx_mikey_prf(&input, constants[choice[MCX_STEP_CONSTANTS]].key, recipe->key_len);
     master->salt = mcx_mikey_prf(&input, constants[choice[MCX_STEP_CONSTANTS]].salt, 14);
 }
 
 static void recall_master_key(const mcx_recipe *recipe, mcx_master_cache *cache, mcx_master_key *master)
 {
-    mcx_recipe inputs = {
-        .key = recipe->key, .rand = recipe->rand, .csb_id = recipe->csb_id, .cs_id = recipe->cs_id
-    };
+    mcx_recipe inputs = { .key = recipe->key,
+                          .rand = recipe->rand,
+                          .csb_id = recipe->csb_id,
+                          .cs_id = recipe->cs_id,
+                          .key_len = recipe->key_len };
 
     inputs.choices.of[MCX_STEP_CONSTANTS] = recipe->choices.of[MCX_STEP_CONSTANTS];
     inputs.choices.of[MCX_STEP_HASH] = recipe->choices.of[MCX_STEP_HASH];

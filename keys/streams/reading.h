@@ -18,8 +18,9 @@ typedef struct {
     mcx_choices choices;
     mcx_layout layout;
     uint8_t cs_id;
+    uint8_t key_len; /* of the master key that is derived */
     bool is_rtcp, has_guk_id;
-    uint8_t unused[2];
+    uint8_t unused;
 } mcx_recipe;
 
 typedef struct {

@@ -2,7 +2,9 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/streams/recognise.h"
 
+#include "keys/base/each.h"
 #include "keys/messages/control_names.h"
+#include "keys/mikey/policy.h"
 
 enum {
     CONVINCING_RUN = 3,
@@ -37,13 +39,6 @@ bool mcx_flow_is_ours(const mcx_flow *flow, const mcx_signalled *signalled)
     return signalled->setup || flow->recognised_frame > signalled->frame;
 }
 
-static bool has_other_keying(const mcx_streams *streams, const mcx_endpoint *endpoint, uint32_t frame)
-{
-    const mcx_setup *setup = mcx_setups_find(streams->setups, endpoint, frame);
-
-    return setup && setup->kind == MCX_SET_UP_BY_OTHERS && setup->media.other_keying;
-}
-
 void mcx_follow_mki(mcx_flow *flow, const mcx_mki_guess *guess)
 {
     if (!guess->found || !mcx_looks_random(guess->trailer.tag)) {
@@ -60,8 +55,9 @@ void mcx_follow_mki(mcx_flow *flow, const mcx_mki_guess *guess)
 
 bool mcx_mki_run_convinces(const mcx_streams *streams, const mcx_flow *flow, const mcx_origin *origin)
 {
-    return flow->guess_run >= CONVINCING_RUN && !has_other_keying(streams, &origin->src, origin->frame) &&
-           !has_other_keying(streams, &origin->dst, origin->frame);
+    return flow->guess_run >= CONVINCING_RUN &&
+           !mcx_setups_keyed_by_others(streams->setups, &origin->src, origin->frame) &&
+           !mcx_setups_keyed_by_others(streams->setups, &origin->dst, origin->frame);
 }
 
 bool mcx_is_clear_rtcp(const mcx_packet *packet, const mcx_mki_guess *guess)
@@ -104,6 +100,22 @@ static void choose_key(const GPtrArray *keys, mcx_judgement *judgement)
     }
 }
 
+/* RFC 4771 2: at a rate above 1, most packets leave the receiver to know the ROC. */
+static bool may_wait_for_roc(const mcx_stream *stream, const mcx_judgement *judgement)
+{
+    const mcx_key *key = judgement->key;
+    const mcx_rand *rand = mcx_pointer_at(key->rands, 0);
+
+    if (judgement->packet.is_rtcp || judgement->trailer.counter.len > 0 || stream->verified || !rand)
+        return false;
+    if (!rand->message)
+        return key->kind == MCX_GMK && stream->packets < MCX_HIGHEST_LIKELY_ROC_RATE;
+
+    mcx_policy policy = mcx_policy_of(rand->message, key->kind, 0);
+
+    return mcx_policy_uses_roc(&policy) && !mcx_policy_wants_roc(&policy, judgement->packet.sequence);
+}
+
 void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const mcx_mki_guess *guess,
                         mcx_judgement *judgement)
 {
@@ -140,6 +152,8 @@ void mcx_explain_closed(const mcx_store *store, const mcx_stream *stream, const 
     if (judgement->status == MCX_AUTH_FAILED && key->kind == MCX_GMK && !key->is_master &&
         !judgement->has_guk_id)
         judgement->status = MCX_NO_TALKER;
+    if (judgement->status == MCX_AUTH_FAILED && may_wait_for_roc(stream, judgement))
+        judgement->status = MCX_NO_ROC;
 }
 
 void mcx_judgement_name_key(mcx_judgement *judgement, const mcx_verified_reading *verified)

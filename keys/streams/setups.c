@@ -13,7 +13,7 @@ struct mcx_setups {
     GHashTable *by_endpoint;   /* to an array of mcx_setup in frame order */
     GHashTable *multicast_sdp; /* by the frame that had it */
     uint32_t latest_multicast_frame;
-    GHashTable *offers;
+    GHashTable *offers, *hosts_keyed_by_others;
     unsigned count, count_ours;
 };
 
@@ -27,11 +27,14 @@ mcx_setups *mcx_setups_new(void)
                                                 (GDestroyNotify)g_ptr_array_unref);
     setups->multicast_sdp = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     setups->offers = g_hash_table_new_full(offer_hash, offer_equal, g_free, NULL);
+    setups->hosts_keyed_by_others =
+        g_hash_table_new_full(mcx_endpoint_hash, mcx_endpoint_equal, g_free, NULL);
     return setups;
 }
 
 void mcx_setups_free(mcx_setups *setups)
 {
+    g_hash_table_unref(setups->hosts_keyed_by_others);
     g_hash_table_unref(setups->offers);
     g_hash_table_unref(setups->multicast_sdp);
     g_hash_table_unref(setups->by_endpoint);
@@ -89,6 +92,25 @@ void mcx_setups_add_sdp(mcx_setups *setups, const mcx_sdp *sdp, mcx_setup_kind k
             setups->latest_multicast_frame = frame;
         }
     }
+}
+
+void mcx_setups_add_portless_sdp(mcx_setups *setups, const mcx_sdp *sdp, const mcx_origin *origin)
+{
+    mcx_endpoint host = mcx_host_of(&origin->src);
+
+    for (size_t i = 0; i < sdp->media_count; i++) {
+        if (sdp->media[i].other_keying || sdp->media[i].secure_profile)
+            g_hash_table_add(setups->hosts_keyed_by_others, g_memdup2(&host, sizeof host));
+    }
+}
+
+bool mcx_setups_keyed_by_others(const mcx_setups *setups, const mcx_endpoint *endpoint, uint32_t frame)
+{
+    const mcx_setup *setup = mcx_setups_find(setups, endpoint, frame);
+    mcx_endpoint host = mcx_host_of(endpoint);
+
+    return (setup && setup->kind == MCX_SET_UP_BY_OTHERS && setup->media.other_keying) ||
+           g_hash_table_contains(setups->hosts_keyed_by_others, &host);
 }
 
 void mcx_setups_add_bearer(mcx_setups *setups, const mcx_origin *origin, unsigned m_line,

@@ -28,6 +28,12 @@ void mcx_setups_free(mcx_setups *setups);
 
 void mcx_setups_add_sdp(mcx_setups *setups, const mcx_sdp *sdp, mcx_setup_kind kind, uint32_t frame);
 
+/* SDP from outside SIP, as RTSP has it, names no ports. If it is for SRTP of others, its host stands in. */
+void mcx_setups_add_portless_sdp(mcx_setups *setups, const mcx_sdp *sdp, const mcx_origin *origin);
+
+/* Whether the endpoint's SRTP is keyed by something other than MIKEY-SAKKE. */
+bool mcx_setups_keyed_by_others(const mcx_setups *setups, const mcx_endpoint *endpoint, uint32_t frame);
+
 /* A bearer stream, described by an m-line (from 1) of the SDP that set up the subchannel where origin ends.
  */
 void mcx_setups_add_bearer(mcx_setups *setups, const mcx_origin *origin, unsigned m_line,

@@ -124,6 +124,7 @@ static void finish_opened(mcx_streams *streams, const mcx_stream *stream, mcx_ju
     judgement->status = MCX_OPENED;
     judgement->has_trailer = true;
     judgement->stream_sends_roc = stream->sends_roc;
+    judgement->stream_packets = stream->packets;
 }
 
 static void finish_clear(mcx_judgement *judgement)
@@ -181,19 +182,17 @@ static void note_nonce(mcx_stream *stream, const mcx_judgement *judgement, mcx_p
 }
 
 static mcx_packet_note make_note(mcx_stream *stream, const mcx_datagram *datagram, uint64_t position,
-                                 const mcx_judgement *judgement)
+                                 mcx_judgement *judgement)
 {
     bool opened = judgement->status == MCX_OPENED;
     mcx_packet_note note = { .verified = opened ? judgement->verified->number : 0,
                              .counter = judgement->counter,
                              .clear = judgement->status == MCX_CLEAR };
 
-    uint32_t path = datagram->path_of ? datagram->path_of(datagram->context) : 0;
-
     if (!stream->history)
         stream->history = mcx_history_new(&stream->owner->pool);
     mcx_seen seen = mcx_history_note(stream->history, history_index(judgement, position), datagram->payload,
-                                     datagram->origin.time_us, path, opened);
+                                     &datagram->origin, datagram->passage, opened, &judgement->original);
     note.copy = seen == MCX_SEEN_COPY;
     note.sent_again = seen == MCX_SEEN_AGAIN;
     if (opened && !note.copy)

@@ -10,13 +10,16 @@
 
 typedef struct mcx_streams mcx_streams;
 
+enum {
+    /* Without the I_MESSAGE, so many packets must lack the ROC before its rate is no excuse (RFC 4771 2). */
+    MCX_HIGHEST_LIKELY_ROC_RATE = 16
+};
+
 typedef struct {
     mcx_origin origin;
     mcx_bytes payload; /* as captured */
     bool cut;          /* the capture holds only a part of it */
-    /* Stands for its interface, link and tunnel. Asked only about datagrams that may be ours. May be NULL. */
-    uint32_t (*path_of)(const void *context);
-    const void *context;
+    mcx_passage passage;
     bool first_pass;
 } mcx_datagram;
 
@@ -43,6 +46,7 @@ typedef enum {
     MCX_NO_KEY,
     MCX_NO_RAND,
     MCX_NO_TALKER,
+    MCX_NO_ROC, /* it need not carry its ROC, and no packet that does has opened yet */
     MCX_CUT,
 } mcx_packet_status;
 
@@ -50,6 +54,7 @@ typedef struct {
     mcx_packet_status status;
     mcx_packet packet;
     bool copy, relayed, replay, nonce_reused;
+    mcx_original original;       /* of a copy, on the first pass */
     const mcx_setup *setup;      /* of the receiver, else of the sender; or NULL */
     const mcx_setup *peer_setup; /* of the sender, if both have one; or NULL */
 
@@ -63,7 +68,8 @@ typedef struct {
     const mcx_reading *expected; /* MCX_AUTH_FAILED: what should have opened it, or NULL */
     uint32_t counter;            /* the ROC or SRTCP index */
     bool stream_sends_roc;
-    mcx_bytes plaintext; /* MCX_CLEAR and MCX_OPENED; valid until the next call */
+    uint32_t stream_packets; /* so far; after the first pass, all of them */
+    mcx_bytes plaintext;     /* MCX_CLEAR and MCX_OPENED; valid until the next call */
 
     void **host_data; /* what the caller keeps with the stream; NULL for a datagram that was judged before */
 } mcx_judgement;

@@ -81,10 +81,19 @@ static bool try_recipe(mcx_trial *t)
     return opened;
 }
 
+/* RFC 3830 6.10.1: the policy sets the master key's length. Some senders take that of their key instead. */
 static bool try_cs_id(mcx_trial *t, uint8_t cs_id)
 {
-    t->reading.recipe.cs_id = cs_id;
-    return try_recipe(t);
+    mcx_recipe *recipe = &t->reading.recipe;
+    uint8_t asked =
+        mcx_policy_of(recipe->rand->message, recipe->key->kind, cs_id).values[MCX_SP_KEY_LEN] == 32 ? 32 : 16;
+
+    recipe->cs_id = cs_id;
+    recipe->key_len = asked;
+    if (try_recipe(t))
+        return true;
+    recipe->key_len = (uint8_t)recipe->key->secret.len;
+    return recipe->key_len != asked && try_recipe(t);
 }
 
 /* Release 13 has no table, and names the CS-ID in the header instead. */
@@ -267,7 +276,7 @@ static bool try_master_key(mcx_trial *t)
     if (t->trailer.mki.len > 0 && !mcx_bytes_equal(t->trailer.mki, mcx_secret_view(&recipe->key->mki)))
         return false;
     recipe->rand = NULL;
-    recipe->csb_id = recipe->cs_id = 0;
+    recipe->csb_id = recipe->cs_id = recipe->key_len = 0;
     return try_recipe(t);
 }
 
@@ -314,6 +323,41 @@ static bool try_likely_keys(mcx_trial *t, bool for_media)
     return false;
 }
 
+/* Only with proof that the row's ID is some member's GUK-ID: any other ID would hide a sender's wrong MKI. */
+static bool row_has_guk_id(const mcx_trial *t, mcx_key *key)
+{
+    const mcx_recipe *recipe = &t->reading.recipe;
+
+    if (key->kind != MCX_GMK || key->is_master || !key->source || key->first_opened)
+        return false;
+    if (key->recipients->len > 0)
+        return g_array_index(key->recipients, uint32_t, 0) == key->id;
+    return (recipe->has_guk_id && recipe->guk_id == key->id) ||
+           mcx_store_talker(t->request->store, key, recipe->key_id, key->id).uri;
+}
+
+/* With the MKI's first half as the CSB ID, it is the sender who has the two the wrong way round. */
+static bool try_row(mcx_trial *t, mcx_key *key)
+{
+    return row_has_guk_id(t, key) && try_key(t, key) && t->reading.recipe.csb_id != t->reading.recipe.key_id;
+}
+
+static bool try_rows_with_guk_id(mcx_trial *t)
+{
+    mcx_store *store = t->request->store;
+    const GPtrArray *of_talker =
+        t->reading.recipe.has_guk_id ? mcx_store_keys_with_id(store, t->reading.recipe.guk_id) : NULL;
+    mcx_key *key = of_talker ? of_talker->pdata[0] : NULL;
+
+    if (key && try_row(t, key))
+        return true;
+    for (size_t rank = 0; t->reach.unplaced && (key = mcx_store_likely_key(store, true, rank)); rank++) {
+        if (try_row(t, key))
+            return true;
+    }
+    return false;
+}
+
 static bool try_named_keys(mcx_trial *t)
 {
     mcx_store *store = t->request->store;
@@ -327,7 +371,7 @@ static bool try_named_keys(mcx_trial *t)
     if (keys || mcx_purpose_of(recipe->key_id) != MCX_GMK ||
         (recipe->has_guk_id && mcx_purpose_of(recipe->guk_id) != MCX_GMK) || recipe->key_id >> 16 == 0)
         return false;
-    if (!try_keys_without_id(t))
+    if (!try_keys_without_id(t) && !try_rows_with_guk_id(t))
         return false;
     mcx_store_give_id(store, recipe->key, recipe->key_id);
     return true;

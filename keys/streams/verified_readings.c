@@ -108,6 +108,10 @@ static mcx_verified_reading *new_verified(mcx_stream *stream, const mcx_reading 
     join_nonces(streams, verified, stream->id.ssrc);
     check_direction(stream, verified, origin);
     remember_deviations(streams, &origin->src, &reading->recipe.choices);
+    if (key->source && !key->is_master && !key->first_opened && reading->recipe.key_id != key->id) {
+        key->guk_id_in_row = key->id;
+        key->id = reading->recipe.key_id;
+    }
     mcx_store_mention_key(streams->store, key);
     key->verified = true;
     key->first_opened = key->first_opened ? MIN(key->first_opened, origin->frame) : origin->frame;

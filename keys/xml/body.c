@@ -25,7 +25,7 @@ typedef struct {
 /* What an element inherits from its ancestors. */
 typedef struct {
     const char *holder; /* the nearest name that says what a value means; NULL above the root */
-    const char *group;
+    const char *group, *status;
     bool in_token, is_gmk, is_mkfc;
 } scope;
 
@@ -60,6 +60,7 @@ static void free_value(void *owned)
 
     g_free(value->name);
     g_free(value->value);
+    g_free(value->status);
     g_free(value);
 }
 
@@ -104,9 +105,10 @@ static void locate(const collector *found, mcx_bytes part, size_t *offset, size_
     }
 }
 
-static void add_sealed(collector *found, mcx_xml_sealed *sealed, const char *holder, mcx_bytes source)
+static void add_sealed(collector *found, mcx_xml_sealed *sealed, scope within, mcx_bytes source)
 {
-    sealed->element = copy_of_name(holder);
+    sealed->element = copy_of_name(within.holder);
+    sealed->status = copy_of_name(within.status);
     locate(found, source, &sealed->offset, &sealed->len);
     g_ptr_array_add(found->body->sealed, sealed);
 }
@@ -132,12 +134,13 @@ static void add_gktp(collector *found, const char *text, mcx_bytes source, scope
     g_ptr_array_add(found->body->gktps, gktp);
 }
 
-static void add_value(collector *found, const char *name, mcx_bytes text, bool is_uri)
+static void add_value(collector *found, scope within, mcx_bytes text, bool is_uri)
 {
     mcx_xml_value *value = g_new(mcx_xml_value, 1);
 
-    *value = (mcx_xml_value){ copy_of_name(name ? name : ""), g_strndup((const char *)text.data, text.len),
-                              is_uri };
+    *value = (mcx_xml_value){ copy_of_name(within.holder ? within.holder : ""),
+                              g_strndup(text.len > 0 ? (const char *)text.data : "", text.len),
+                              copy_of_name(within.status), is_uri };
     g_ptr_array_add(found->body->values, value);
 }
 
@@ -176,30 +179,62 @@ static bool is_uri(mcx_bytes text)
            text.len > 0;
 }
 
-static void add_uri(collector *found, const char *text, const char *holder, mcx_bytes source)
+static void add_uri(collector *found, const char *text, scope within, mcx_bytes source)
 {
     mcx_bytes headers = mcx_bytes_of_text(text), uri;
     mcx_xml_sealed *sealed = mcx_xml_sealed_of_uri(text);
 
     mcx_take_until(&headers, '?', &uri);
     if (sealed)
-        add_sealed(found, sealed, holder, source);
+        add_sealed(found, sealed, within, source);
     else
-        add_value(found, holder, uri, true);
+        add_value(found, within, uri, true);
     add_embedded(found, headers);
+}
+
+static void add_token_owner(collector *found, const char *token)
+{
+    char *owner = mcx_token_owner(token);
+
+    if (is_uri(mcx_bytes_of_text(owner)))
+        add_value(found, (scope){ .holder = MCX_XML_TOKEN_OWNER }, mcx_bytes_of_text(owner), true);
+    g_free(owner);
+}
+
+static bool is_setting(const char *name)
+{
+    static const char *const endings[] = { "-type", "-ind", "-ind-rcvd", "regroup-action",
+                                           "listening-status" };
+
+    for (size_t i = 0; name && i < G_N_ELEMENTS(endings); i++) {
+        if (g_str_has_suffix(name, endings[i]))
+            return true;
+    }
+    return false;
 }
 
 /* text may be NULL. */
 static void collect_text(collector *found, const char *text, mcx_bytes source, scope within)
 {
-    if (!text || within.in_token)
+    if (!text)
         return;
-    if (g_strcmp0(within.holder, "GKTP") == 0)
+    if (within.in_token)
+        add_token_owner(found, text);
+    else if (g_strcmp0(within.holder, "GKTP") == 0)
         add_gktp(found, text, source, within);
     else if (is_uri(mcx_bytes_of_text(text)))
-        add_uri(found, text, within.holder, source);
-    else if (g_strcmp0(within.holder, "session-type") == 0)
-        add_value(found, within.holder, mcx_bytes_of_text(text), false);
+        add_uri(found, text, within, source);
+    else if (is_setting(within.holder))
+        add_value(found, within, mcx_slice(mcx_bytes_of_text(text), 0, MAX_NAME_LEN), false);
+}
+
+/* What a location or MBMS document is for shows in the element under its root. */
+static bool is_purpose(const xmlNode *element)
+{
+    const char *parent =
+        mcx_xml_name(element->parent && element->parent->type == XML_ELEMENT_NODE ? element->parent : NULL);
+
+    return g_str_has_suffix(parent, "location-info") || g_str_has_suffix(parent, "s-usage-info");
 }
 
 static void collect_attributes(collector *found, const xmlNode *element, scope within)
@@ -208,7 +243,7 @@ static void collect_attributes(collector *found, const xmlNode *element, scope w
         char *value = mcx_xml_attribute_value(each);
 
         if (is_uri(mcx_bytes_of_text(value)))
-            add_uri(found, value, within.holder, mcx_xml_attribute_source(each));
+            add_uri(found, value, within, mcx_xml_attribute_source(each));
         g_free(value);
     }
 }
@@ -272,7 +307,7 @@ static scope scope_of(const xmlNode *element, scope parent)
 static void collect(collector *found, xmlNode *element, scope parent)
 {
     if (mcx_xml_is(element, "EncryptedData") && mcx_xml_child(element, "CipherData")) {
-        add_sealed(found, mcx_xml_sealed_of_element(element), parent.holder,
+        add_sealed(found, mcx_xml_sealed_of_element(element), parent,
                    mcx_xml_content_source(mcx_xml_cipher_value(element)));
         return;
     }
@@ -283,12 +318,19 @@ static void collect(collector *found, xmlNode *element, scope parent)
 
     scope own = scope_of(element, parent);
     char *group = group_named_by(element), *text = mcx_xml_text(element);
+    char *status = mcx_xml_attribute(element, "status");
+
     own.group = group ? group : own.group;
+    own.status = status;
+    if (is_purpose(element) && !own.in_token)
+        add_value(found, (scope){ .holder = mcx_xml_name(element->parent) },
+                  mcx_bytes_of_text(mcx_xml_name(element)), false);
     collect_attributes(found, element, own);
     collect_text(found, text, mcx_xml_content_source(element), own);
     for (xmlNode *child = xmlFirstElementChild(element); child; child = xmlNextElementSibling(child))
         collect(found, child, own);
     free_wiped(text);
+    g_free(status);
     g_free(group);
 }
 
@@ -296,6 +338,7 @@ static void collect(collector *found, xmlNode *element, scope parent)
 static scope scope_around(const mcx_xml_sealed *sealed)
 {
     return (scope){ .holder = sealed->element,
+                    .status = sealed->status,
                     .in_token = mcx_xml_names_token(mcx_bytes_of_text(sealed->element)),
                     .is_gmk = g_strcmp0(sealed->element, "GMK-GKTPs") == 0,
                     .is_mkfc = g_strcmp0(sealed->element, "MKFC-GKTPs") == 0 };

@@ -8,6 +8,7 @@
 /* An EncryptedData element (9.3.4.2), or an encrypted URI in an attribute (9.3.4.3). */
 typedef struct {
     char *element; /* local name of the element that holds it; NULL for a whole document */
+    char *status;  /* the attribute of that element, or NULL */
     bool is_uri;
     bool has_key_id;
     uint32_t key_id;
@@ -18,7 +19,9 @@ typedef struct {
 
 typedef struct {
     char *content_id; /* without "cid:" and angle brackets; empty if the reference names nothing */
-    GBytes *digest;   /* SHA-256; NULL if it is missing or of another algorithm */
+    GBytes *digest;   /* SHA-256; NULL if it is missing, or its algorithm or a Transform is unknown */
+    const struct mcx_c14n_method *transform; /* or NULL */
+    char *prefixes;                          /* of an exclusive transform, or NULL */
 } mcx_xml_reference;
 
 /* A ds:Signature (9.3.5). */
@@ -49,17 +52,22 @@ typedef struct {
 
 /* A URI or setting that is readable in the document. */
 typedef struct {
-    char *name;  /* local name of the element, looking through mcpttURI, mcpttString and their like;
-                  * for an attribute, of its element */
-    char *value; /* a URI without its headers */
+    char *name;   /* local name of the element, looking through mcpttURI, mcpttString and their like;
+                   * for an attribute, of its element */
+    char *value;  /* a URI without its headers */
+    char *status; /* that element's attribute, as an affiliation has one; or NULL */
     bool is_uri;
 } mcx_xml_value;
+
+/* The name of the value that tells whom an access token is for.  */
+#define MCX_XML_TOKEN_OWNER "token-owner"
 
 /* The arrays are never NULL and are in document order. */
 typedef struct {
     char *root; /* local name */
     GPtrArray *sealed, *signatures, *gktps, *embedded;
-    GPtrArray *values; /* every sip:, sips: and tel: URI, and session-type; never an access token */
+    GPtrArray
+        *values; /* every sip:, sips: and tel: URI, and the settings of procedures; never an access token */
 } mcx_xml_body;
 
 /* NULL if the untrusted UTF-8 is not XML or is over a limit; then *cause (g_free) says which. cause may be
@@ -84,6 +92,6 @@ GBytes *mcx_xml_unseal(const mcx_xml_sealed *sealed, mcx_bytes key);
 
 /* Checks the SignatureValue alone, and one reference's digest. */
 bool mcx_xml_signature_verifies(const mcx_xml_signature *signature, mcx_bytes key);
-bool mcx_xml_reference_matches(const mcx_xml_reference *reference, mcx_bytes body);
+mcx_proof mcx_xml_reference_matches(const mcx_xml_reference *reference, mcx_bytes body);
 
 #endif

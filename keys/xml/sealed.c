@@ -141,6 +141,7 @@ mcx_xml_sealed *mcx_xml_sealed_of_uri(const char *uri)
 void mcx_xml_sealed_free(mcx_xml_sealed *sealed)
 {
     g_free(sealed->element);
+    g_free(sealed->status);
     g_bytes_unref(sealed->iv);
     g_bytes_unref(sealed->data);
     g_free(sealed);

@@ -16,7 +16,7 @@ enum {
     MAX_INHERITED_LEN = 4096, /* of the start tags around a SignedInfo, which each signature copies */
 };
 
-typedef struct {
+typedef struct mcx_c14n_method {
     const char *algorithm;
     xmlC14NMode mode;
     bool with_comments;
@@ -99,10 +99,23 @@ static bool can_be_canonical(xmlNode *root)
     return root != NULL;
 }
 
-static GBytes *canonical_form(xmlNode *signed_info, const xmlNode *method, const c14n_method *how)
+static const c14n_method *c14n_method_of(const xmlNode *method)
 {
-    xmlDoc *document = detached(signed_info, how->mode);
-    char *list = mcx_xml_attribute(mcx_xml_child(method, "InclusiveNamespaces"), "PrefixList");
+    for (size_t i = 0; i < G_N_ELEMENTS(c14n_methods); i++) {
+        if (has_algorithm(method, c14n_methods[i].algorithm))
+            return &c14n_methods[i];
+    }
+    return NULL;
+}
+
+static char *prefixes_of(const xmlNode *method)
+{
+    return mcx_xml_attribute(mcx_xml_child(method, "InclusiveNamespaces"), "PrefixList");
+}
+
+static GBytes *canonical_form(xmlNode *element, const c14n_method *how, const char *list)
+{
+    xmlDoc *document = detached(element, how->mode);
     char **prefixes =
         list && how->mode == XML_C14N_EXCLUSIVE_1_0 ? g_strsplit(list, " ", MAX_NAMESPACES) : NULL;
     xmlChar *text = NULL;
@@ -116,7 +129,6 @@ static GBytes *canonical_form(xmlNode *signed_info, const xmlNode *method, const
     if (text)
         xmlFree(text);
     g_strfreev(prefixes);
-    g_free(list);
     xmlFreeDoc(document);
     return form;
 }
@@ -128,13 +140,14 @@ static GBytes *signed_octets(xmlNode *signed_info)
 
     for (const xmlNode *above = signed_info->parent; above->type == XML_ELEMENT_NODE; above = above->parent)
         inherited += mcx_xml_start_tag_source(above).len;
-    if (inherited > MAX_INHERITED_LEN)
+    if (inherited > MAX_INHERITED_LEN || !c14n_method_of(method))
         return NULL;
-    for (size_t i = 0; i < G_N_ELEMENTS(c14n_methods); i++) {
-        if (has_algorithm(method, c14n_methods[i].algorithm))
-            return canonical_form(signed_info, method, &c14n_methods[i]);
-    }
-    return NULL;
+
+    char *prefixes = prefixes_of(method);
+    GBytes *form = canonical_form(signed_info, c14n_method_of(method), prefixes);
+
+    g_free(prefixes);
+    return form;
 }
 
 /* A length that is not allowed counts as the full one, so that a signature cut down to it fails. */
@@ -168,12 +181,31 @@ static char *content_id_of(const xmlNode *reference)
     return content_id;
 }
 
+/* RFC 3275 4.3.3.4. False for one that is not known. The signature is never inside the part that it signs, so
+ * the enveloped transform only makes the default canonical form apply. */
+static bool read_transforms(const xmlNode *element, mcx_xml_reference *reference)
+{
+    for (xmlNode *step = xmlFirstElementChild(mcx_xml_child(element, "Transforms")); step;
+         step = xmlNextElementSibling(step)) {
+        if (has_algorithm(step, "http://www.w3.org/2000/09/xmldsig#enveloped-signature")) {
+            reference->transform = reference->transform ? reference->transform : &c14n_methods[0];
+        } else if (c14n_method_of(step) && !reference->prefixes) {
+            reference->transform = c14n_method_of(step);
+            reference->prefixes = prefixes_of(step);
+        } else {
+            return false;
+        }
+    }
+    return true;
+}
+
 static mcx_xml_reference *reference_of(const xmlNode *element)
 {
     mcx_xml_reference *reference = g_new0(mcx_xml_reference, 1);
 
     reference->content_id = content_id_of(element);
-    if (has_algorithm(mcx_xml_child(element, "DigestMethod"), "http://www.w3.org/2001/04/xmlenc#sha256"))
+    if (read_transforms(element, reference) &&
+        has_algorithm(mcx_xml_child(element, "DigestMethod"), "http://www.w3.org/2001/04/xmlenc#sha256"))
         reference->digest = mcx_xml_base64(mcx_xml_child(element, "DigestValue"));
     return reference;
 }
@@ -183,6 +215,7 @@ static void free_reference(void *owned)
     mcx_xml_reference *reference = owned;
 
     g_free(reference->content_id);
+    g_free(reference->prefixes);
     g_bytes_unref(reference->digest);
     g_free(reference);
 }
@@ -230,10 +263,32 @@ bool mcx_xml_signature_verifies(const mcx_xml_signature *signature, mcx_bytes ke
     return mcx_bytes_equal(mcx_slice(MCX_BYTES(mac), 0, signature->mac_len), mcx_bytes_of(signature->value));
 }
 
-bool mcx_xml_reference_matches(const mcx_xml_reference *reference, mcx_bytes body)
+static bool has_digest(const mcx_xml_reference *reference, mcx_bytes octets)
 {
     uint8_t digest[MCX_SHA256_LEN];
 
-    mcx_sha256(&body, 1, digest);
+    mcx_sha256(&octets, 1, digest);
     return mcx_bytes_equal(MCX_BYTES(digest), mcx_bytes_of(reference->digest));
+}
+
+mcx_proof mcx_xml_reference_matches(const mcx_xml_reference *reference, mcx_bytes body)
+{
+    mcx_xml_fault fault;
+
+    if (!reference->transform)
+        return has_digest(reference, body) ? MCX_VERIFIES : MCX_DOES_NOT_VERIFY;
+
+    xmlNode *root = mcx_xml_read(body, 1, &fault);
+    GBytes *form = root ? canonical_form(root, reference->transform, reference->prefixes) : NULL;
+    mcx_proof proof = form && has_digest(reference, mcx_bytes_of(form)) ? MCX_VERIFIES : MCX_DOES_NOT_VERIFY;
+    mcx_bytes after_declaration = mcx_slice(body, 1, SIZE_MAX);
+
+    /* The reader keeps no comments or processing instructions, which the canonical form may have. */
+    if (!form || (proof != MCX_VERIFIES &&
+                  (mcx_find(after_declaration, mcx_bytes_of_text("<?"), NULL) ||
+                   (reference->transform->with_comments && mcx_find(body, mcx_bytes_of_text("<!--"), NULL)))))
+        proof = MCX_UNTRIED;
+    g_bytes_unref(form);
+    mcx_xml_free(root);
+    return proof;
 }

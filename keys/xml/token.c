@@ -111,3 +111,21 @@ char *mcx_xml_opened_text(const mcx_xml_sealed *sealed, mcx_bytes plaintext, boo
 
     return shown;
 }
+
+char *mcx_token_owner(const char *token)
+{
+    mcx_bytes parts = mcx_bytes_of_text(token), header, payload = MCX_NO_BYTES;
+
+    mcx_take_until(&parts, '.', &header);
+    mcx_take_until(&parts, '.', &payload);
+
+    GBytes *decoded = mcx_base64_decode(payload);
+    char *claims = mcx_printable(mcx_bytes_of(decoded));
+    char **pieces = g_regex_split_simple("\"mc(?:ptt|video|data)_id\" *: *\"([^\"\\\\]+)\"", claims, 0, 0);
+    char *owner = pieces[0] ? g_strdup(pieces[1]) : NULL;
+
+    g_strfreev(pieces);
+    g_free(claims);
+    g_bytes_unref(decoded);
+    return owner;
+}

@@ -28,7 +28,7 @@ void mcx_append_srtp_info(packet_info *pinfo, const mcx_judgement *judgement);
 
 /* tvb is a plain compound RTCP packet that holds control messages, and may be cut short by the capture. Sets
  * the columns. */
-void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
+void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_origin *origin);
 
 /* For a protected APP packet that stays closed: shows its subtype, marked unauthenticated. name is what the
  * flow's signalling suggests, such as "MCPT", or NULL. Sets the Info column. */

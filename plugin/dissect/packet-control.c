@@ -26,7 +26,7 @@ static void hand_over(const mcx_view *view, proto_tree *tree, const mcx_rtcp_pac
 }
 
 static proto_item *show_message(const mcx_view *view, proto_tree *tree, const mcx_rtcp_packet *packet,
-                                unsigned position)
+                                const mcx_locator *place)
 {
     packet_info *pinfo = view->pinfo;
     mcx_items *items = mcx_packet_items(pinfo);
@@ -34,21 +34,21 @@ static proto_item *show_message(const mcx_view *view, proto_tree *tree, const mc
 
     mcx_control_parse(packet, items);
     mcx_control_summarise(packet, items, summary);
-    if (position == 0) {
+    if (place->position == 0) {
         col_set_str(pinfo->cinfo, COL_PROTOCOL, packet->protocol->service);
         col_clear(pinfo->cinfo, COL_INFO);
     }
-    col_append_sep_str(pinfo->cinfo, COL_INFO, "; ", summary->str);
+    col_append_sep_str(pinfo->cinfo, COL_INFO, place->position > 0 ? "; " : "", summary->str);
+    mcx_describe_service(strcmp(packet->protocol->service, "MCVideo") == 0);
 
     proto_item *heading = mcx_show_heading(view, tree, packet->octets, packet->protocol->title, summary->str);
 
     mcx_show_items(view, heading, items);
-    mcx_show_place(view->tvb, pinfo, heading,
-                   &(mcx_locator){ mcx_origin_of(pinfo), MCX_EVENT_CONTROL, .position = position });
+    mcx_show_place(view->tvb, pinfo, heading, place);
     return heading;
 }
 
-void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_origin *origin)
 {
     const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), expand, NULL };
     const size_t missing = tvb_reported_length(tvb) - tvb_captured_length(tvb);
@@ -62,7 +62,8 @@ void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
         bool is_cut_header = missing > 0 && reader.len == 0 && packet.octets.len < 12;
 
         if (packet.protocol)
-            heading = show_message(&view, tree, &packet, position++);
+            heading = show_message(&view, tree, &packet,
+                                   &(mcx_locator){ *origin, MCX_EVENT_CONTROL, .position = position++ });
         if (packet.protocol ? !packet.protocol->fields[0] : packet.stated_len > 0 && !is_cut_header)
             hand_over(&view, tree, &packet);
         else if (!packet.protocol && !is_cut_header)

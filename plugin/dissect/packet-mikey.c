@@ -80,8 +80,13 @@ static void announce(tvbuff_t *tvb, packet_info *pinfo, const mcx_delivery *deli
     const mcx_key *key = delivery->key;
     const mcx_user_keys *key_set = delivery->sakke.proof == MCX_VERIFIES ? delivery->sakke.key_set : NULL;
 
-    col_append_fstr(pinfo->cinfo, COL_INFO, " [%s %08x%s]", mcx_purpose_name(mcx_delivery_kind(delivery)),
-                    key && key->has_id ? key->id : delivery->message.csb_id, key ? "" : ", closed");
+    /* The CSB ID of a GMK is its recipient's GUK-ID, which is of no use in a key table. */
+    bool is_guk_id = mcx_delivery_kind(delivery) == MCX_GMK &&
+                     (!key || !key->has_id || key->id == delivery->message.csb_id);
+
+    col_append_fstr(pinfo->cinfo, COL_INFO, " [%s %s%08x%s]", mcx_purpose_name(mcx_delivery_kind(delivery)),
+                    is_guk_id ? "for GUK-ID " : "", key && key->has_id ? key->id : delivery->message.csb_id,
+                    key ? "" : ", closed");
     if (key_set) {
         mcx_depend_on(pinfo, key_set->frame);
         mcx_depend_on(pinfo, key_set->kms->frame);

@@ -34,7 +34,7 @@ static const char *summary(packet_info *pinfo, const mcx_judgement *judgement)
     static const char *const states[] = {
         [MCX_CLEAR] = "not protected", [MCX_OPENED] = "decrypted", [MCX_AUTH_FAILED] = "does not verify",
         [MCX_NO_KEY] = "no key",       [MCX_NO_RAND] = "no RAND",  [MCX_NO_TALKER] = "unknown talker",
-        [MCX_CUT] = "cut short",
+        [MCX_NO_ROC] = "ROC unknown",  [MCX_CUT] = "cut short",
     };
     mcx_purpose kind = judgement->key ? judgement->key->kind : mcx_purpose_of(judgement->key_id);
 
@@ -79,6 +79,7 @@ static tvbuff_t *dissect_protection(tvbuff_t *tvb, packet_info *pinfo, proto_tre
                         : judgement->status == MCX_CUT ? MCX_CAPTURED_IN_PART
                                                        : MCX_CAPTURED_WHOLE,
                         mcx_talker_of(judgement));
+    mcx_describe_service(judgement->setup && judgement->setup->service == MCX_SERVICE_MCVIDEO);
     /* Only a filter or a selection makes a slice, and both build a tree. A control message may hold a key,
      * and so needs to pass its own dependencies on. */
     if (tree || judgement->packet.is_rtcp)
@@ -98,7 +99,7 @@ static tvbuff_t *dissect_protection(tvbuff_t *tvb, packet_info *pinfo, proto_tre
 void mcx_append_srtp_info(packet_info *pinfo, const mcx_judgement *judgement)
 {
     /* The marker starts a talk spurt. */
-    if (!judgement->packet.is_rtcp && mcx_talker_of(judgement) && judgement->packet.octets.data[1] & 0x80)
+    if (judgement->packet.has_marker && mcx_talker_of(judgement))
         col_append_lstr(pinfo->cinfo, COL_INFO, ", from ", mcx_talker_of(judgement), COL_ADD_LSTR_TERMINATOR);
     if (!mcx_is_readable(judgement) && pinfo->cinfo)
         col_append_lstr(pinfo->cinfo, COL_INFO, " [", summary(pinfo, judgement), "]",
@@ -127,7 +128,7 @@ void mcx_dissect_srtcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, cons
     col_set_str(pinfo->cinfo, COL_PROTOCOL, protocol_name(judgement));
     col_clear(pinfo->cinfo, COL_INFO);
     if (mcx_control_in(judgement).len > 0) {
-        mcx_show_control(rtcp, pinfo, tree);
+        mcx_show_control(rtcp, pinfo, tree, &datagram->origin);
     } else if (mcx_is_closed_control(judgement)) {
         mcx_show_closed_control(tvb, pinfo, item, likely_control_name(judgement));
         mcx_show_place(tvb, pinfo, item, &(mcx_locator){ datagram->origin, .kind = MCX_EVENT_CONTROL });

@@ -3,6 +3,7 @@
  * each leaf, and calls whoever had the type before. SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/hooks/hooks.h"
 
+#include "keys/base/each.h"
 #include "keys/base/text.h"
 
 #include <epan/exceptions.h>
@@ -50,12 +51,20 @@ static media_type media_types[] = {
     SHARED("application/conference-info+xml", XML),
     SHARED("application/simple-filter+xml", XML),
     SHARED("application/poc-settings+xml", XML),
+    SHARED("application/vnd.oma.poc.groups+xml", XML),
     OF_EACH_SERVICE("info"),
     OF_EACH_SERVICE("signed"),
     OF_EACH_SERVICE("location-info"),
     OF_EACH_SERVICE("affiliation-command"),
     OF_EACH_SERVICE("mbms-usage-info"),
+    OF_EACH_SERVICE("mbs-usage-info"),
     OF_EACH_SERVICE("regroup"),
+    OF_EACH_SERVICE("user-profile"),
+    OF_EACH_SERVICE("ue-config"),
+    OF_EACH_SERVICE("service-config"),
+    OURS("mcptt-ue-init-config+xml", XML),
+    OURS("mcdata-msgstore-ctrl-request+xml", XML),
+    OURS("GMOP+xml", XML),
     OURS("mcptt-floor-request+xml", XML),
     OURS("mcvideo-transmission-request+xml", XML),
     OURS("mcdata-signalling", MCDATA),
@@ -119,14 +128,47 @@ static void show_sdp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const 
             &(mcx_body_tap){ .kind = MCX_BODY_SDP, .origin = mcx_origin_of(pinfo), .tvb = tvb });
 }
 
+/* Wireshark leaves the base64 of a part in place. */
+static tvbuff_t *decoded(tvbuff_t *tvb, packet_info *pinfo, const body_in_hand *body)
+{
+    MCX_EACH (const mcx_mime_part, part, body->leaves) {
+        if (part->decoded && mcx_bytes_equal(mcx_trim(part->as_sent), mcx_trim(mcx_tvb_bytes(tvb))))
+            return mcx_add_source(tvb, pinfo, part->content, "Decoded part");
+    }
+    return tvb;
+}
+
+/* Wireshark's own dissector, where there is one, keeps its fields. It cannot read a protected message. */
+static void show_stock_mcdata(dissector_handle_t stock, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                              void *data)
+{
+    bool was_writable = col_get_writable(pinfo->cinfo, -1);
+
+    col_set_writable(pinfo->cinfo, -1, false);
+    TRY
+    {
+        call_next(stock, tvb, pinfo, tree, data);
+    }
+    CATCH_BOUNDS_ERRORS
+    {
+    }
+    FINALLY
+    {
+        col_set_writable(pinfo->cinfo, -1, was_writable);
+    }
+    ENDTRY;
+}
+
 static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
                       body_in_hand *body)
 {
     dissector_handle_t next = next_for(type);
 
     body->keys_shown = 0;
+    tvb = decoded(tvb, pinfo, body);
     if (type->kind == MCDATA) {
         mcx_dissect_mcdata(tvb, pinfo, tree, NULL);
+        show_stock_mcdata(type->stock, tvb, pinfo, tree, data);
     } else if (body->is_cut || type->kind == CONTAINER) {
         call_next(next, tvb, pinfo, tree, data);
     } else if (type->kind == MIKEY) {
@@ -140,6 +182,12 @@ static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo,
         mcx_show_xml(tvb, pinfo, tree, mcx_bytes_of_text(type->type), body->leaves);
         call_next(next ? next : xml_handle, tvb, pinfo, tree, data);
     }
+}
+
+static mcx_passage passage_of(const packet_info *pinfo)
+{
+    return mcx_open_capture->hooked_frame == pinfo->num ? mcx_open_capture->passage
+                                                        : (mcx_passage){ .path = mcx_origin_of(pinfo).tap };
 }
 
 static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_info *pinfo)
@@ -159,7 +207,7 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
             !mcx_text_is(g_array_index(body->leaves, mcx_mime_part, body->leaves->len - 1).type,
                          "application/sdp"))
             g_array_set_size(body->leaves, body->leaves->len - 1);
-        mcx_learn_body(session, sip, whole->content, body->leaves, mcx_path_of(pinfo));
+        mcx_learn_body(session, sip, whole->content, body->leaves, passage_of(pinfo));
     }
     body->is_ours =
         sip->message.mission_critical || (call_id && g_hash_table_contains(session->dialogs, call_id));
@@ -194,23 +242,45 @@ static void mark_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const
                   "The capture holds only a part of this body, which may have held a key");
 }
 
-static int dissect_outermost(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                             void *data)
+static const media_type *find_type(mcx_bytes name)
 {
-    const ws_media_info *info = data;
-    mcx_mime_part whole = { .type = mcx_bytes_of_text(type->type),
-                            .parameters = mcx_bytes_of_text(info ? info->media_str : NULL),
-                            .content = mcx_tvb_bytes(tvb) };
+    for (size_t i = 0; i < G_N_ELEMENTS(media_types); i++) {
+        if (mcx_text_is(name, media_types[i].type))
+            return &media_types[i];
+    }
+    return mcx_take_prefix(&name, media_types[0].type) ? &media_types[0] : NULL;
+}
+
+/* Parts of a later release's types, for which the multipart dissector has not called us. */
+static void show_unknown_parts(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const body_in_hand *body)
+{
+    MCX_EACH (const mcx_mime_part, part, body->leaves) {
+
+        if (body->is_ours && !body->is_cut && mcx_part_is_xml(part) && mcx_part_is_ours(part) &&
+            !find_type(part->type))
+            mcx_show_xml(mcx_add_source(tvb, pinfo, part->content, "XML part"), pinfo, tree, part->type,
+                         body->leaves);
+    }
+}
+
+/* whole has its type and parameters. type is NULL for one of a later release. */
+static int dissect_outermost(const media_type *type, mcx_mime_part whole, tvbuff_t *tvb, packet_info *pinfo,
+                             proto_tree *tree, void *data)
+{
     body_in_hand *body = wmem_new0(pinfo->pool, body_in_hand);
     volatile int len = 0;
 
+    whole.content = mcx_tvb_bytes(tvb);
+    whole.is_base64 = mcx_sip_body_is_base64(pinfo);
     body->is_cut = tvb_captured_length(tvb) < tvb_reported_length(tvb);
     p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY, body);
     take_in_hand(body, &whole, pinfo);
     TRY
     {
         mark_body(tvb, pinfo, tree, body);
-        len = dissect_part(type, tvb, pinfo, tree, data, body);
+        if (type)
+            len = dissect_part(type, tvb, pinfo, tree, data, body);
+        show_unknown_parts(tvb, pinfo, tree, body);
     }
     FINALLY
     {
@@ -221,33 +291,26 @@ static int dissect_outermost(const media_type *type, tvbuff_t *tvb, packet_info 
     return len;
 }
 
-static const media_type *find_type(const char *name)
-{
-    for (size_t i = 0; name && i < G_N_ELEMENTS(media_types); i++) {
-        if (g_ascii_strcasecmp(media_types[i].type, name) == 0)
-            return &media_types[i];
-    }
-    return name && g_ascii_strncasecmp(name, media_types[0].type, strlen(media_types[0].type)) == 0
-               ? &media_types[0]
-               : NULL;
-}
-
 static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    const media_type *type = find_type(pinfo->match_string);
+    const media_type *type = find_type(mcx_bytes_of_text(pinfo->match_string));
 
     if (!type)
         return 0;
     if (!mcx_is_active(pinfo))
         return call_next(next_for(type), tvb, pinfo, tree, data);
     body_in_hand *body = current_body(pinfo);
+    const ws_media_info *info = data;
+    mcx_mime_part whole = { .type = mcx_bytes_of_text(type->type),
+                            .parameters = mcx_bytes_of_text(info ? info->media_str : NULL) };
+
     return body ? dissect_part(type, tvb, pinfo, tree, data, body)
-                : dissect_outermost(type, tvb, pinfo, tree, data);
+                : dissect_outermost(type, whole, tvb, pinfo, tree, data);
 }
 
-void mcx_dissect_sdp_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+void mcx_dissect_missed_body(const mcx_mime_part *part, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
 {
-    dissect_outermost(find_type("application/sdp"), tvb, pinfo, tree, NULL);
+    dissect_outermost(find_type(part->type), *part, tvb, pinfo, tree, NULL);
 }
 
 void mcx_take_media_types(void)

@@ -24,8 +24,8 @@ void mcx_install_body_hooks(void);
 /* For each capture, as Lua scripts may have taken some of the types. */
 void mcx_take_media_types(void);
 
-/* For the SDP of the current SIP message, when SIP did not get as far as passing it on. */
-void mcx_dissect_sdp_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
+/* For a body of the current SIP message that SIP did not pass on to us. */
+void mcx_dissect_missed_body(const mcx_mime_part *part, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
 
 /* after_frame.c */
 void mcx_register_after_frame_hook(void);
@@ -36,6 +36,8 @@ void mcx_install_after_frame_hook(void);
 /* The SIP message whose body is being dissected, with its headers; without them if no SIP message is.
  * The tracker gets it at the end of the frame. Lives as long as the packet. */
 mcx_sip_body *mcx_current_sip_body(packet_info *pinfo);
+
+bool mcx_sip_body_is_base64(packet_info *pinfo);
 
 /* At the end of a frame that has SIP. */
 void mcx_follow_sip(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);

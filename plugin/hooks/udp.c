@@ -8,6 +8,7 @@
 #include "plugin/hooks/hooks.h"
 
 #include <epan/conversation.h>
+#include <epan/dissectors/packet-ip.h>
 #include <epan/exceptions.h>
 #include <epan/ipproto.h>
 #include <epan/proto_data.h>
@@ -16,6 +17,7 @@
 enum {
     UDP_HEADER_LEN = 8,
     GTP_U_PORT = 2152,
+    VXLAN_PORT = 4789,
 };
 
 typedef enum {
@@ -47,14 +49,6 @@ static int proto_udp;
 
 /* UDP passes no data to the dissector of a conversation. */
 static claim *current_claim;
-
-/* The datagram around this one, when GTP-U or the like carries it. */
-static struct {
-    uint32_t frame;
-    unsigned layer;
-    mcx_endpoint src, dst;
-    uint32_t tunnel_id;
-} outer;
 
 /* Leaves the payload in the reader. reported_len is the length of the datagram on the wire. */
 static bool take_udp_header(mcx_bytes *reader, size_t reported_len, mcx_datagram *datagram)
@@ -88,47 +82,51 @@ static bool take_ip_header(mcx_bytes *reader, mcx_origin *origin)
     return mcx_take(reader, header_len, NULL);
 }
 
-static uint32_t path_of(const void *context)
+static mcx_passage passage_of(const packet_info *pinfo, const mcx_origin *origin, void *ip_header)
 {
-    const packet_info *pinfo = context;
-    uint32_t path = mcx_path_of(pinfo);
+    const ws_ip4 *v4 = WS_IP4_PTR(ip_header);
+    const ws_ip6 *v6 = WS_IP6_PTR(ip_header);
+    uint32_t hop_limit = v4 ? v4->ip_ttl : v6 ? v6->ip6_hop : 0;
+    uint32_t tunnel_id = mcx_open_capture->tunnel.frame == pinfo->num ? mcx_open_capture->tunnel.id : 0;
 
-    if (outer.frame != pinfo->num || outer.layer > pinfo->curr_layer_num)
-        return path;
-    return path ^ mcx_endpoint_hash(&outer.src) ^ 3 * mcx_endpoint_hash(&outer.dst) ^ outer.tunnel_id;
+    return (mcx_passage){ origin->tap + tunnel_id + (hop_limit << 8 | pinfo->curr_layer_num),
+                          v4 ? v4->ip_id : 0 };
 }
 
-static void note_as_outer(const packet_info *pinfo, const mcx_datagram *datagram)
+static void note_as_tunnel(const packet_info *pinfo, const mcx_datagram *datagram)
 {
-    outer.frame = pinfo->num;
-    outer.layer = pinfo->curr_layer_num;
-    outer.src = datagram->origin.src;
-    outer.dst = datagram->origin.dst;
-    outer.src.port = 0; /* tunnels vary it */
-    outer.tunnel_id =
-        outer.dst.port == GTP_U_PORT ? (uint32_t)mcx_uint(mcx_slice(datagram->payload, 4, 4)) : 0;
+    const mcx_origin *origin = &datagram->origin;
+    mcx_endpoint src = mcx_host_of(&origin->src), dst = mcx_host_of(&origin->dst);
+
+    mcx_open_capture->tunnel.frame = pinfo->num;
+    mcx_open_capture->tunnel.hosts = mcx_endpoint_hash(&src) + mcx_endpoint_hash(&dst);
+    mcx_open_capture->tunnel.id =
+        origin->dst.port == GTP_U_PORT ? (uint32_t)mcx_uint(mcx_slice(datagram->payload, 4, 4)) : 0;
 }
 
-static bool judge(const packet_info *pinfo, mcx_datagram *datagram, mcx_judgement *judgement)
+static bool judge(const mcx_datagram *datagram, mcx_judgement *judgement)
 {
     if (datagram->payload.len == 0 || !mcx_has_rtp_version(datagram->payload.data[0]))
         return false;
     if (datagram->first_pass)
         mcx_capture_refresh(datagram->origin.time_us);
-    datagram->path_of = path_of;
-    datagram->context = pinfo;
+
     return mcx_streams_judge(mcx_current_session()->streams, datagram, judgement);
 }
 
 static bool is_our_tunnel(const packet_info *pinfo, const mcx_datagram *around)
 {
     mcx_bytes reader = around->payload;
-    mcx_datagram inner = { .origin = around->origin, .first_pass = around->first_pass };
+    mcx_datagram inner = *around;
     mcx_judgement judgement;
 
     if (!take_ip_header(&reader, &inner.origin) || !take_udp_header(&reader, reader.len, &inner))
         return false;
-    return judge(pinfo, &inner, &judgement);
+    note_as_tunnel(pinfo, around);
+    inner.origin.tap = mcx_origin_of(pinfo).tap;
+    inner.passage = (mcx_passage){ .path = inner.origin.tap + around->passage.path };
+    inner.payload.len = mcx_first_srtcp_len(inner.payload);
+    return judge(&inner, &judgement);
 }
 
 static claim_kind classify_other(const packet_info *pinfo, const mcx_datagram *datagram)
@@ -137,19 +135,45 @@ static claim_kind classify_other(const packet_info *pinfo, const mcx_datagram *d
 
     if (mcx_monp_claims(datagram->payload, origin->src.port, origin->dst.port))
         return MONP;
-    note_as_outer(pinfo, datagram);
+    if (origin->dst.port == GTP_U_PORT || origin->dst.port == VXLAN_PORT)
+        note_as_tunnel(pinfo, datagram);
     return is_our_tunnel(pinfo, datagram) ? TUNNEL : NOT_OURS;
 }
 
-static claim_kind classify(mcx_bytes udp, size_t reported_len, const packet_info *pinfo, claim *candidate)
+static claim_kind classify(mcx_bytes udp, size_t reported_len, const packet_info *pinfo, void *ip_header,
+                           claim *candidate)
 {
     mcx_datagram *datagram = &candidate->datagram;
 
     datagram->origin = mcx_origin_of(pinfo);
+    datagram->passage = mcx_open_capture->passage = passage_of(pinfo, &datagram->origin, ip_header);
     datagram->first_pass = !PINFO_FD_VISITED(pinfo);
     if (!take_udp_header(&udp, reported_len, datagram))
         return NOT_OURS;
-    return judge(pinfo, datagram, &candidate->judgement) ? MEDIA : classify_other(pinfo, datagram);
+
+    mcx_datagram whole = *datagram;
+
+    datagram->payload.len = mcx_first_srtcp_len(whole.payload);
+    return judge(datagram, &candidate->judgement) ? MEDIA : classify_other(pinfo, &whole);
+}
+
+/* The first has been judged. A later one is judged only now, as the one before it may hold its key. */
+static void dissect_in_a_row(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, claim *claimed)
+{
+    mcx_bytes whole = mcx_tvb_bytes(tvb), rest = whole;
+    mcx_datagram *part = &claimed->datagram;
+
+    for (; rest.len > 0 && mcx_take(&rest, mcx_first_srtcp_len(rest), &part->payload); part->origin.part++) {
+        tvbuff_t *packet =
+            tvb_new_subset_length(tvb, (int)mcx_offset_in(whole, part->payload), (int)part->payload.len);
+
+        if (part->origin.part > 0) {
+            col_append_str(pinfo->cinfo, COL_INFO, "; ");
+            col_set_fence(pinfo->cinfo, COL_INFO);
+        }
+        if (part->origin.part == 0 || judge(part, &claimed->judgement))
+            mcx_dissect_rtp_or_rtcp(packet, pinfo, tree, part, &claimed->judgement);
+    }
 }
 
 static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data G_GNUC_UNUSED)
@@ -159,7 +183,9 @@ static int dissect_claimed(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, 
     if (!claimed)
         return 0;
     pinfo->current_proto = "MCX";
-    if (claimed->kind == MEDIA)
+    if (claimed->kind == MEDIA && claimed->datagram.payload.len < tvb_captured_length(tvb))
+        dissect_in_a_row(tvb, pinfo, tree, claimed);
+    else if (claimed->kind == MEDIA)
         mcx_dissect_rtp_or_rtcp(tvb, pinfo, tree, &claimed->datagram, &claimed->judgement);
     else if (claimed->kind == MONP)
         mcx_dissect_monp(tvb, pinfo, tree, NULL);
@@ -238,7 +264,7 @@ static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
     if (!mcx_is_active(pinfo))
         return call_udp(tvb, pinfo, tree, data);
     mcx_open_capture->hooked_frame = pinfo->num;
-    candidate.kind = classify(mcx_tvb_bytes(tvb), tvb_reported_length(tvb), pinfo, &candidate);
+    candidate.kind = classify(mcx_tvb_bytes(tvb), tvb_reported_length(tvb), pinfo, data, &candidate);
     if (candidate.kind == NOT_OURS)
         return call_udp(tvb, pinfo, tree, data);
     return call_udp_claiming(tvb, pinfo, tree, data, &candidate, conversation_of(pinfo, &candidate));

@@ -35,6 +35,7 @@ typedef enum {
     MCX_FATE_NO_RAND,
     MCX_FATE_NO_USER,
     MCX_FATE_CUT,
+    MCX_FATE_NO_ROC,
     MCX_FATES,
 } mcx_fate;
 
@@ -66,6 +67,7 @@ typedef struct {
     const char *encoding; /* as the SDP says, or NULL */
     bool octet_aligned;
     int64_t wire; /* mcx_wire_mark of the protected packet; 0 if it was in clear */
+    uint32_t wire_len;
     mcx_bytes octets;
 } mcx_plaintext;
 

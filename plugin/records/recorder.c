@@ -36,7 +36,7 @@ static void print_plaintext(const mcx_packet_tap *packet, const mcx_place *place
                      { packet->origin.frame, mcx_call_number(place), is_speech ? place->burst->number : 0,
                        format ? format->encoding : NULL, format && format->octet_aligned,
                        judgement->status == MCX_OPENED ? mcx_wire_mark(mcx_tvb_bytes(packet->wire)) : 0,
-                       judgement->plaintext });
+                       tvb_captured_length(packet->wire), judgement->plaintext });
 }
 
 static mcx_place take_packet(recorder *self, const mcx_packet_tap *packet)

@@ -91,7 +91,7 @@ static mcx_fate fate_of_packet(const mcx_judgement *packet)
     static const mcx_fate fates[] = {
         [MCX_CLEAR] = MCX_FATE_CLEAR,   [MCX_OPENED] = MCX_FATE_OPENED,   [MCX_AUTH_FAILED] = MCX_FATE_FAILED,
         [MCX_NO_KEY] = MCX_FATE_NO_KEY, [MCX_NO_RAND] = MCX_FATE_NO_RAND, [MCX_NO_TALKER] = MCX_FATE_NO_USER,
-        [MCX_CUT] = MCX_FATE_CUT,
+        [MCX_NO_ROC] = MCX_FATE_NO_ROC, [MCX_CUT] = MCX_FATE_CUT,
     };
 
     return packet->status == MCX_AUTH_FAILED && !packet->key->verified ? MCX_FATE_NEVER_VERIFIED

@@ -62,13 +62,23 @@ static bool xml_is_ours(const mcx_mime_part *part)
     return false;
 }
 
+mcx_service mcx_service_of_part(const mcx_mime_part *part)
+{
+    mcx_bytes type = part->type;
+
+    if (!mcx_take_prefix(&type, "application/vnd.3gpp."))
+        return MCX_SERVICE_UNKNOWN;
+    return mcx_take_prefix(&type, "mcptt")     ? MCX_SERVICE_MCPTT
+           : mcx_take_prefix(&type, "mcvideo") ? MCX_SERVICE_MCVIDEO
+           : mcx_take_prefix(&type, "mcdata")  ? MCX_SERVICE_MCDATA
+                                               : MCX_SERVICE_UNKNOWN;
+}
+
 bool mcx_part_is_ours(const mcx_mime_part *part)
 {
     mcx_bytes type = part->type;
 
-    if (mcx_take_prefix(&type, "application/vnd.3gpp.mcptt") ||
-        mcx_take_prefix(&type, "application/vnd.3gpp.mcvideo") ||
-        mcx_take_prefix(&type, "application/vnd.3gpp.mcdata"))
+    if (mcx_service_of_part(part) || mcx_text_is(type, "application/vnd.3gpp.GMOP+xml"))
         return true;
     if (mcx_text_is(type, "application/mikey"))
         return is_sakke(part->content);

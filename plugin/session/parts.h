@@ -5,6 +5,7 @@
 
 #include "keys/open/carrier.h"
 #include "keys/sip/mime.h"
+#include "keys/sip/sdp.h"
 #include "keys/xml/body.h"
 
 enum {
@@ -20,5 +21,8 @@ bool mcx_part_is_kms_response(const mcx_mime_part *part);
 GArray *mcx_embedded_leaves(const mcx_xml_embedded *embedded);
 
 mcx_carrier mcx_carrier_of(const mcx_xml_gktp *gktp);
+
+/* By its media type alone. */
+mcx_service mcx_service_of_part(const mcx_mime_part *part);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct {
     bool settled;       /* the first pass is over */
     unsigned sdp_count; /* so far, of any kind */
 
-    GHashTable *dialogs;       /* the Call-IDs of Mission Critical SIP dialogs */
+    GHashTable *dialogs;       /* from the Call-ID of each Mission Critical SIP dialog to its mcx_service */
     GHashTable *bodies_seen;   /* by fingerprint, when and by which path each was last seen */
     GHashTable *copied_frames; /* signalling that the capture holds twice */
     GHashTable *kms_problems;  /* by frame, what was wrong with its KMS response */

@@ -5,10 +5,10 @@
 #include "keys/base/each.h"
 #include "keys/base/text.h"
 #include "keys/keyfile/load.h"
+#include "plugin/session/body_facts.h"
 
 enum {
     MAX_CLOSED_XML_OCTETS = 64 << 20,
-    COPY_WITHIN_US = 5000,
 };
 
 typedef struct {
@@ -21,7 +21,8 @@ typedef struct {
 typedef struct {
     uint64_t fingerprint; /* first, as it is the key of the table */
     int64_t time_us;
-    uint32_t frame, path;
+    uint32_t frame;
+    mcx_passage passage;
 } body_seen;
 
 static const mcx_delivery *learn_delivery(mcx_session *session, const mcx_origin *origin, mcx_bytes coded,
@@ -58,9 +59,11 @@ void mcx_learn_mikey(mcx_session *session, const mcx_origin *origin, mcx_bytes c
         learn_offer(session, delivery, origin, NULL);
 }
 
-static void learn_sdp(mcx_session *session, const mcx_origin *origin, mcx_bytes text, bool is_offer,
-                      mcx_sdp *sdp)
+/* Returns its first I_MESSAGE, or NULL. */
+static const mcx_delivery *learn_sdp(mcx_session *session, const mcx_origin *origin, mcx_bytes text,
+                                     bool is_offer, mcx_sdp *sdp)
 {
+    const mcx_delivery *first = NULL;
     mcx_sdp_keys keys;
 
     session->sdp_count++;
@@ -71,7 +74,9 @@ static void learn_sdp(mcx_session *session, const mcx_origin *origin, mcx_bytes 
 
         if (is_offer)
             learn_offer(session, delivery, origin, sdp);
+        first = first ? first : delivery;
     }
+    return first;
 }
 
 void mcx_learn_off_network_sdp(mcx_session *session, const mcx_origin *origin, mcx_bytes text, bool is_offer,
@@ -98,28 +103,6 @@ static void learn_kms_response(mcx_session *session, const mcx_origin *origin, m
     g_hash_table_insert(session->kms_problems, GUINT_TO_POINTER(origin->frame), problems);
 }
 
-static void note_value(mcx_session *session, mcx_sip_message *message, const mcx_xml_value *value)
-{
-    const struct {
-        const char *ending; /* each service puts its name before it */
-        const char **place;
-    } facts[] = {
-        { "session-type", &message->info.session_type },
-        { "request-uri", &message->info.request_uri },
-        { "calling-user-id", &message->info.calling_user },
-        { "calling-group-id", &message->info.calling_group },
-        { "called-party-id", &message->info.called_party },
-        { "entry", &message->info.called_party },
-    };
-
-    if (value->is_uri)
-        mcx_store_add_user(session->store, mcx_bytes_of_text(value->value));
-    for (size_t i = 0; value->name && i < G_N_ELEMENTS(facts); i++) {
-        if (!*facts[i].place && g_str_has_suffix(value->name, facts[i].ending))
-            *facts[i].place = mcx_store_text(session->store, mcx_bytes_of_text(value->value));
-    }
-}
-
 static void learn_leaves(mcx_session *session, mcx_sip_body *body, const GArray *leaves, unsigned depth);
 
 /* Returns false if something in it stayed closed. */
@@ -128,12 +111,13 @@ static bool learn_xml_body(mcx_session *session, mcx_sip_body *body, const mcx_x
     bool all_opened = true;
 
     for (guint i = 0; i < xml->values->len; i++)
-        note_value(session, &body->message, xml->values->pdata[i]);
+        mcx_note_xml_value(session, body, xml->values->pdata[i]);
     for (guint i = 0; i < xml->gktps->len; i++) {
         const mcx_xml_gktp *gktp = xml->gktps->pdata[i];
 
-        learn_delivery(session, &body->message.origin, mcx_bytes_of(gktp->text), mcx_carrier_of(gktp),
-                       gktp->group);
+        mcx_note_delivery(session, &body->message,
+                          learn_delivery(session, &body->message.origin, mcx_bytes_of(gktp->text),
+                                         mcx_carrier_of(gktp), gktp->group));
     }
     for (guint i = 0; i < xml->embedded->len && depth < MCX_MAX_XML_NESTING; i++) {
         GArray *leaves = mcx_embedded_leaves(xml->embedded->pdata[i]);
@@ -161,8 +145,7 @@ static void keep_closed_xml(mcx_session *session, const mcx_sip_message *message
         return;
     closed_xml *kept = g_malloc(sizeof *kept + text.len);
     *kept = (closed_xml){ message->origin,
-                          g_hash_table_lookup(session->dialogs, message->call_id ? message->call_id : ""),
-                          text.len };
+                          mcx_store_text(session->store, mcx_bytes_of_text(message->call_id)), text.len };
     memcpy(kept->text, text.data, text.len);
     g_ptr_array_add(session->closed_xml, kept);
     session->closed_xml_octets += sizeof *kept + text.len;
@@ -172,9 +155,10 @@ static void learn_xml(mcx_session *session, mcx_sip_body *body, mcx_bytes text, 
 {
     mcx_xml_body *xml = mcx_xml_read_body(text, NULL);
 
-    if (!xml)
-        return;
-    if (!learn_xml_body(session, body, xml, depth))
+    bool is_whole = xml && learn_xml_body(session, body, xml, depth);
+
+    body->message.info.is_incomplete |= !is_whole;
+    if (xml && !is_whole)
         keep_closed_xml(session, &body->message, text);
     mcx_xml_body_free(xml);
 }
@@ -199,11 +183,20 @@ static void learn_keys_of(mcx_session *session, mcx_sip_body *body, const mcx_mi
     mcx_sip_message *message = &body->message;
 
     if (mcx_text_is(part->type, "application/mikey")) {
-        learn_delivery(session, &message->origin, part->content, MCX_CARRIER_SIP_BODY, NULL);
+        mcx_note_delivery(
+            session, message,
+            learn_delivery(session, &message->origin, part->content, MCX_CARRIER_SIP_BODY, NULL));
     } else if (mcx_text_is(part->type, "application/sdp")) {
-        learn_sdp(session, &message->origin, part->content,
-                  message->status == 0 && g_strcmp0(message->method, "ACK") != 0, &body->sdp);
+        bool is_offer = message->status == 0 && g_strcmp0(message->method, "ACK") != 0;
+
+        mcx_note_delivery(session, message,
+                          learn_sdp(session, &message->origin, part->content, is_offer, &body->sdp));
         message->sdp = &body->sdp;
+        /* Without floor control the SDP does not name the service. */
+        if (!body->sdp.service && message->mission_critical)
+            body->sdp.service = message->service;
+        if (!message->call_id && !message->mission_critical)
+            mcx_setups_add_portless_sdp(session->setups, &body->sdp, &message->origin);
         /* The SDP in a REFER describes a session that is there already. */
         if (depth == 0)
             mcx_setups_add_sdp(session->setups, &body->sdp,
@@ -226,35 +219,52 @@ static void learn_leaves(mcx_session *session, mcx_sip_body *body, const GArray 
     }
 }
 
-/* The same message between the same endpoints is a copy if it comes by another path, or at once. */
-static void note_copy(mcx_session *session, const mcx_sip_message *message, mcx_bytes content, uint32_t path)
+/* The same message between the same endpoints may be a copy, and else is sent again. */
+static void note_copy(mcx_session *session, const mcx_sip_message *message, mcx_bytes content,
+                      mcx_passage passage)
 {
     const mcx_origin *origin = &message->origin;
     uint64_t fingerprint =
         mcx_fingerprint(content) + mcx_fingerprint(mcx_bytes_of_text(message->call_id)) + message->cseq +
         ((uint64_t)mcx_endpoint_hash(&origin->src) << 32 | mcx_endpoint_hash(&origin->dst));
-    body_seen now = { fingerprint, origin->time_us, origin->frame, path };
+    body_seen now = { fingerprint, origin->time_us, origin->frame, passage };
     const body_seen *before = g_hash_table_lookup(session->bodies_seen, &fingerprint);
 
     if (before && before->frame != now.frame &&
-        (before->path != now.path || ABS(now.time_us - before->time_us) <= COPY_WITHIN_US))
+        (before->passage.path != passage.path || (passage.ip_id && before->passage.ip_id == passage.ip_id) ||
+         ABS(now.time_us - before->time_us) <= MCX_COPY_WITHIN_US))
         g_hash_table_add(session->copied_frames, GUINT_TO_POINTER(now.frame));
     else
         g_hash_table_add(session->bodies_seen, g_memdup2(&now, sizeof now));
 }
 
+void mcx_learn_dialog(mcx_session *session, mcx_sip_message *message)
+{
+    void *service = NULL;
+    bool is_known =
+        message->call_id && g_hash_table_lookup_extended(session->dialogs, message->call_id, NULL, &service);
+
+    message->mission_critical |= is_known;
+    if (service)
+        message->service = GPOINTER_TO_UINT(service);
+    else if (message->mission_critical && message->call_id)
+        g_hash_table_insert(session->dialogs, g_strdup(message->call_id), GUINT_TO_POINTER(message->service));
+}
+
 void mcx_learn_body(mcx_session *session, mcx_sip_body *body, mcx_bytes content, const GArray *leaves,
-                    uint32_t path)
+                    mcx_passage passage)
 {
     mcx_sip_message *message = &body->message;
 
-    message->mission_critical = message->call_id && g_hash_table_contains(session->dialogs, message->call_id);
-    for (guint i = 0; i < leaves->len && !message->mission_critical; i++)
-        message->mission_critical = mcx_part_is_ours(&g_array_index(leaves, mcx_mime_part, i));
+    MCX_EACH (const mcx_mime_part, part, leaves) {
+        message->mission_critical = message->mission_critical || mcx_part_is_ours(part);
+        mcx_note_part(message, part);
+    }
+    if (!message->service)
+        message->service = message->contact_service;
+    mcx_learn_dialog(session, message);
     if (message->mission_critical) {
-        note_copy(session, message, content, path);
-        if (message->call_id && !g_hash_table_contains(session->dialogs, message->call_id))
-            g_hash_table_add(session->dialogs, g_strdup(message->call_id));
+        note_copy(session, message, content, passage);
         mcx_store_add_user(session->store, mcx_bytes_of_text(message->to));
         mcx_store_add_user(session->store, mcx_bytes_of_text(message->from));
     }

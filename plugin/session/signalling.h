@@ -7,15 +7,23 @@
 #include "plugin/session/parts.h"
 #include "plugin/session/session.h"
 
+enum {
+    MCX_MAX_PRESENCE_ENTRIES = 256
+};
+
 /* A SIP message with a body. */
 typedef struct {
     mcx_sip_message message; /* origin and the headers are given; learning fills in the rest */
     mcx_sdp sdp;             /* what message.sdp points to */
+    mcx_presence_entry entries[MCX_MAX_PRESENCE_ENTRIES];
 } mcx_sip_body;
 
-/* leaves holds the mcx_mime_part leaves of content. path stands for the way by which the frame came. */
+/* For any message. If it is Mission Critical, so is its dialog, and the other way round. */
+void mcx_learn_dialog(mcx_session *session, mcx_sip_message *message);
+
+/* leaves holds the mcx_mime_part leaves of content. */
 void mcx_learn_body(mcx_session *session, mcx_sip_body *body, mcx_bytes content, const GArray *leaves,
-                    uint32_t path);
+                    mcx_passage passage);
 
 /* At the end of the first pass, for XML whose key came after it. */
 void mcx_learn_closed_xml_again(mcx_session *session);

@@ -6,9 +6,34 @@
 #include "keys/base/origin.h"
 #include "keys/sip/sdp.h"
 
-/* What the XML bodies of a SIP message say, decrypted where possible. */
+/* What the bodies of a SIP message say, decrypted where possible. Flags are text, as absent is not false. */
+#define MCX_BODY_FACTS(X) \
+    X(session_type) \
+    X(request_uri) \
+    X(calling_user) \
+    X(calling_group) \
+    X(called_party) \
+    X(request_type) X(response_type) X(emergency) X(imminent_peril) X(alert) X(alert_received) X(broadcast) \
+        X(regroup_action) X(regroup_uri) X(listening_status) \
+            X(location) /* "Report", "Request" or "Configuration" */ \
+        X(bearer)       /* the element under the root of an MBMS document */ \
+        X(presence)     /* "groups" or "aliases" */ \
+        X(presentity)   /* whose they are */ \
+        X(token)        /* any text if there is an access token */ \
+        X(token_owner) X(key_kind) X(key_from) X(key_to) /* of its first I_MESSAGE */
+
+/* A group or a functional alias in a presence document. */
 typedef struct {
-    const char *session_type, *request_uri, *calling_user, *calling_group, *called_party;
+    const char *uri, *status;
+} mcx_presence_entry;
+
+typedef struct {
+#define AS_MEMBER(name) const char *name;
+    MCX_BODY_FACTS(AS_MEMBER)
+#undef AS_MEMBER
+    const mcx_presence_entry *entries;
+    size_t entry_count;
+    bool is_incomplete; /* some of the XML stayed closed, or could not be read */
 } mcx_call_info;
 
 /* One SIP message. Retransmissions and copies are reported too. */
@@ -19,9 +44,13 @@ typedef struct {
     unsigned status;    /* 0 in a request */
     uint32_t cseq;
     const char *from, *to; /* URIs */
-    bool mission_critical; /* its body says so; later messages of the dialog often have none */
+    bool mission_critical; /* it says so itself; later messages of the dialog often do not */
     const mcx_sdp *sdp;    /* or NULL. In a REFER, the SDP inside its resource list */
     mcx_call_info info;
+    mcx_service service, contact_service;
+    const char *cseq_method, *event, *subscription_state;
+    unsigned warning; /* the code of TS 24.379 4.4.2, or 0 */
+    bool in_dialog, expires_now;
 } mcx_sip_message;
 
 /* One off-network call control message (TS 24.379 15.1). */

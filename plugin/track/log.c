@@ -92,17 +92,28 @@ static const mcx_description *describe(mcx_log *log, const mcx_sdp *sdp)
     return description;
 }
 
+static const mcx_presence_entry *keep_entries(mcx_log *log, const mcx_call_info *info)
+{
+    mcx_presence_entry *kept = mcx_pool_alloc(&log->pool, info->entry_count * sizeof *kept);
+
+    for (size_t i = 0; i < info->entry_count; i++)
+        kept[i] = (mcx_presence_entry){ mcx_log_text(log, info->entries[i].uri),
+                                        mcx_log_text(log, info->entries[i].status) };
+    return kept;
+}
+
 void mcx_log_complete_sip(mcx_log *log, mcx_sip_event *event, const mcx_call_info *info, const mcx_sdp *sdp)
 {
     mcx_call_info *known = &event->said.info;
 
-#define FILL_IN(member) known->member = known->member ? known->member : mcx_log_text(log, info->member)
-    FILL_IN(session_type);
-    FILL_IN(request_uri);
-    FILL_IN(calling_user);
-    FILL_IN(calling_group);
-    FILL_IN(called_party);
+#define FILL_IN(member) known->member = known->member ? known->member : mcx_log_text(log, info->member);
+    MCX_BODY_FACTS(FILL_IN)
 #undef FILL_IN
+    known->is_incomplete = info->is_incomplete;
+    if (info->entry_count > known->entry_count) {
+        known->entries = keep_entries(log, info);
+        known->entry_count = info->entry_count;
+    }
     if (!event->description)
         event->description = describe(log, sdp);
 }
@@ -115,8 +126,9 @@ mcx_event *mcx_log_sip(mcx_log *log, const mcx_sip_message *message)
     *said = *message;
     said->origin = event->is.origin;
     said->sdp = NULL;
-    said->info = (mcx_call_info){ NULL };
-    keep_texts(log, (const char **[]){ &said->call_id, &said->method, &said->from, &said->to, NULL });
+    said->info = (mcx_call_info){ .entries = NULL };
+    keep_texts(log, (const char **[]){ &said->call_id, &said->method, &said->from, &said->to,
+                                       &said->cseq_method, &said->event, &said->subscription_state, NULL });
     mcx_log_complete_sip(log, event, &message->info, message->sdp);
     return &event->is;
 }
@@ -200,18 +212,19 @@ void mcx_log_index(mcx_log *log, mcx_event *event)
 
 static int by_frame(gconstpointer a, gconstpointer b)
 {
-    uint32_t first = (*(const mcx_event *const *)a)->origin.frame,
-             second = (*(const mcx_event *const *)b)->origin.frame;
+    const mcx_origin *first = &(*(const mcx_event *const *)a)->origin,
+                     *second = &(*(const mcx_event *const *)b)->origin;
 
-    return (first > second) - (first < second);
+    return first->frame != second->frame ? MCX_COMPARE(first->frame, second->frame)
+                                         : MCX_COMPARE(first->part, second->part);
 }
 
 /* A datagram that is reported again starts again at position 0. */
 static bool replaces(const mcx_event *later, const mcx_event *earlier)
 {
     return later->kind == MCX_EVENT_CONTROL && earlier->kind == MCX_EVENT_CONTROL &&
-           later->origin.frame == earlier->origin.frame && later->position <= earlier->position &&
-           mcx_same_flow(&later->origin, &earlier->origin);
+           later->origin.part == earlier->origin.part && later->origin.frame == earlier->origin.frame &&
+           later->position <= earlier->position && mcx_same_flow(&later->origin, &earlier->origin);
 }
 
 void mcx_log_tidy(mcx_log *log)

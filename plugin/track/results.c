@@ -28,7 +28,8 @@ static bool is_named_by(const mcx_event *event, const mcx_locator *wanted)
         return false;
     if (event->kind == MCX_EVENT_SIP)
         return !wanted->call_id || strcmp(((const mcx_sip_event *)event)->said.call_id, wanted->call_id) == 0;
-    return event->position == wanted->position && mcx_same_flow(&event->origin, &wanted->origin);
+    return event->position == wanted->position && event->origin.part == wanted->origin.part &&
+           mcx_same_flow(&event->origin, &wanted->origin);
 }
 
 /* What a server sends is about a user, but not from one. */

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t described_frame;
     mcx_capture_state captured;
     const char *talker;
+    bool is_mcvideo;
 
     mcx_tapped tapped;
     GHashTable *dependencies; /* by frame of signalling, the frames that it needs in turn */
@@ -29,6 +30,10 @@ typedef struct {
     /* hooks/udp.c */
     const char *in_place_of_udp; /* the dissector that has displaced the hook, or NULL */
     uint32_t hooked_frame;       /* the last that passed the hook */
+    mcx_passage passage;         /* of its innermost datagram */
+    struct {
+        uint32_t frame, hosts, id;
+    } tunnel; /* the datagram around the present one, when GTP-U or the like carries it */
     uint32_t unseen_datagrams, first_unseen_frame;
 } mcx_capture;
 

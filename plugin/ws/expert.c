@@ -32,15 +32,21 @@ void mcx_describe_packet(packet_info *pinfo, mcx_capture_state state, const char
     mcx_open_capture->described_frame = pinfo->num;
     mcx_open_capture->captured = state;
     mcx_open_capture->talker = talker;
+    mcx_open_capture->is_mcvideo = false;
 }
 
-static void add_fields(proto_item *item, const mcx_finding_info *info)
+void mcx_describe_service(bool is_mcvideo)
+{
+    mcx_open_capture->is_mcvideo = is_mcvideo;
+}
+
+static void add_fields(proto_item *item, const mcx_finding_info *info, const char *clause)
 {
     proto_tree *parent = proto_item_get_subtree(item);
     proto_item *finding = mcx_add_string(parent ? parent : item, hf_finding, NULL, info->id);
     proto_tree *tree = proto_item_add_subtree(finding, ett_finding);
 
-    mcx_add_string(tree, hf_clause, NULL, info->clause);
+    mcx_add_string(tree, hf_clause, NULL, clause);
     mcx_add_string(tree, hf_advice, NULL, info->advice);
 }
 
@@ -67,10 +73,15 @@ static void raise_text(packet_info *pinfo, proto_item *item, mcx_finding finding
         return;
     }
     expert_add_info_format(pinfo, item, &experts[finding], "%s", text);
+
+    const mcx_call *call = tracked ? tracked->event->call : NULL;
+    const char *clause = mcx_clause_of(finding, call ? call->service == MCX_SERVICE_MCVIDEO
+                                                     : described && capture->is_mcvideo);
+
     if (item)
-        add_fields(item, &mcx_findings[finding]);
+        add_fields(item, &mcx_findings[finding], clause);
     mcx_tap(pinfo, MCX_TAP_FINDING,
-            &(mcx_finding_tap){ finding, wmem_strdup(pinfo->pool, text), mcx_origin_of(pinfo),
+            &(mcx_finding_tap){ finding, wmem_strdup(pinfo->pool, text), clause, mcx_origin_of(pinfo),
                                 described ? capture->talker : NULL, tracked });
 }
 

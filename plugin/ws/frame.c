@@ -16,25 +16,30 @@ int64_t mcx_time_of(const packet_info *pinfo)
     return CLAMP((int64_t)pinfo->abs_ts.secs, -limit, limit) * G_USEC_PER_SEC + pinfo->abs_ts.nsecs / 1000;
 }
 
+/* A cooked capture has the sender's link address only, which would make a tap of each direction. */
+static uint32_t tap_of(const packet_info *pinfo)
+{
+    const wtap_rec *record = pinfo->rec;
+    bool has_interface =
+        record->rec_type == REC_TYPE_PACKET && record->presence_flags & WTAP_HAS_INTERFACE_ID;
+    uint64_t interface = has_interface ? record->rec_header.packet_header.interface_id : 0;
+    uint64_t link = pinfo->dl_dst.len == 0 ? 0
+                                           : mcx_uint(mcx_address_bytes(&pinfo->dl_src)) +
+                                                 mcx_uint(mcx_address_bytes(&pinfo->dl_dst));
+    uint32_t tunnel = mcx_open_capture->tunnel.frame == pinfo->num ? mcx_open_capture->tunnel.hosts : 0;
+
+    return (uint32_t)((link + (interface << 52) + ((uint64_t)pinfo->vlan_id << 40)) * MCX_GOLDEN_RATIO >>
+                      32) ^
+           tunnel;
+}
+
 mcx_origin mcx_origin_of(const packet_info *pinfo)
 {
     return (mcx_origin){ .frame = pinfo->num,
                          .time_us = mcx_time_of(pinfo),
                          .src = mcx_endpoint_of(mcx_address_bytes(&pinfo->src), (uint16_t)pinfo->srcport),
-                         .dst = mcx_endpoint_of(mcx_address_bytes(&pinfo->dst), (uint16_t)pinfo->destport) };
-}
-
-uint32_t mcx_path_of(const packet_info *pinfo)
-{
-    const wtap_rec *record = pinfo->rec;
-    bool has_interface =
-        record->rec_type == REC_TYPE_PACKET && record->presence_flags & WTAP_HAS_INTERFACE_ID;
-    const uint64_t parts[] = { has_interface ? record->rec_header.packet_header.interface_id : 0,
-                               (uint64_t)pinfo->vlan_id << 8 | pinfo->curr_layer_num,
-                               mcx_uint(mcx_address_bytes(&pinfo->dl_src)),
-                               mcx_uint(mcx_address_bytes(&pinfo->dl_dst)) };
-
-    return (uint32_t)mcx_fingerprint(MCX_BYTES(parts));
+                         .dst = mcx_endpoint_of(mcx_address_bytes(&pinfo->dst), (uint16_t)pinfo->destport),
+                         .tap = tap_of(pinfo) };
 }
 
 mcx_bytes mcx_tvb_bytes(tvbuff_t *tvb)

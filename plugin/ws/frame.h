@@ -29,9 +29,6 @@ mcx_origin mcx_origin_of(const packet_info *pinfo);
 /* Since the Unix epoch. */
 int64_t mcx_time_of(const packet_info *pinfo);
 
-/* Stands for the interface, link and depth of tunnelling that the frame came by. */
-uint32_t mcx_path_of(const packet_info *pinfo);
-
 /* The captured octets of tvb. */
 mcx_bytes mcx_tvb_bytes(tvbuff_t *tvb);
 
@@ -62,6 +59,9 @@ typedef enum {
 
 /* Tells mcx_raise about the packet in this frame. */
 void mcx_describe_packet(packet_info *pinfo, mcx_capture_state state, const char *talker);
+
+/* After that, for the clause that its findings rest on. */
+void mcx_describe_service(bool is_mcvideo);
 
 /* Raises a finding on item: expert info, the field mcx.finding, and the tap. Call it on every pass, with or
  * without a tree. The text says what happened here, and holds no secret. On a frame that is a copy of an

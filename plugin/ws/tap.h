@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     mcx_finding finding;
-    const char *text;
+    const char *text, *clause;
     mcx_origin origin;
     const char *talker;              /* who protected the packet, when its GUK-ID tells; else NULL */
     const mcx_call_finding *tracked; /* NULL unless it is the tracker's */

@@ -25,8 +25,9 @@ def uid(uri: str, kms_uri: str, period: int, offset: int, period_number: int) ->
 
 
 def in_form(octets: bytes, form: str) -> bytes:
-    """A UID as it is ("raw"), or as "hex" or "base64" text."""
-    return {"raw": octets, "hex": octets.hex().encode(), "base64": b64(octets).encode()}[form]
+    """A UID as it is ("raw"), or as "hex", "HEX" or "base64" text."""
+    texts = {"hex": octets.hex(), "HEX": octets.hex().upper(), "base64": b64(octets)}
+    return octets if form == "raw" else texts[form].encode()
 
 
 def _date(time: float) -> str:
@@ -44,20 +45,25 @@ class TransportKey:
     secret: bytes
     derived: bool = True
     rfc5649: bool = False
+    element: str = "EncryptedKey"
+    content_form: str = "raw"  # of what is wrapped, and of the CipherValue: see `in_form`
+    value_form: str = "base64"
 
     def row(self) -> str:
         return f"TRK {self.id.hex()} {self.secret.hex()}"
 
     def wrap(self, octets: bytes, uri: str) -> str:
         key = xml_keys(self.secret, self.id, uri)[0] if self.derived else self.secret
+        octets = in_form(octets, self.content_form)
         if self.rfc5649:
             wrapped = keywrap.aes_key_wrap_with_padding(key, octets)
         else:
             count = 8 - len(octets) % 8
             wrapped = keywrap.aes_key_wrap(key, octets + uint(count, count))
-        return (f'<EncryptedKey xmlns="{XMLENC}"><EncryptionMethod Algorithm="{XMLENC}kw-aes256"/>'
+        return (f'<{self.element} xmlns="{XMLENC}"><EncryptionMethod Algorithm="{XMLENC}kw-aes256"/>'
                 f'<KeyInfo xmlns="{DSIG}"><KeyName>{b64(self.id)}</KeyName></KeyInfo>'
-                f"<CipherData><CipherValue>{b64(wrapped)}</CipherValue></CipherData></EncryptedKey>")
+                f"<CipherData><CipherValue>{in_form(wrapped, self.value_form).decode()}</CipherValue>"
+                f"</CipherData></{self.element}>")
 
 
 @dataclass
@@ -70,12 +76,15 @@ class Kms:
     offset: int = 0
     sakke_form: str = "raw"
     eccsi_form: str = "raw"
+    epoch: int = NTP_EPOCH  # seconds before 1970 from which it counts periods
+    own_user_ids: bool = False  # made in a way that no standard has
 
     def period_number(self, time: float) -> int:
-        return (int(time) + NTP_EPOCH - self.offset) // self.period
+        return (int(time) + self.epoch - self.offset) // self.period
 
     def uid(self, uri: str, time: float) -> bytes:
-        return uid(uri, self.uri, self.period, self.offset, self.period_number(time))
+        standard = uid(uri, self.uri, self.period, self.offset, self.period_number(time))
+        return sha256(standard).digest() if self.own_user_ids else standard
 
     def signer(self, identifier: bytes) -> eccsi.Signer:
         return eccsi.issue(self.ksak, identifier, number(sha512(uint(self.ksak, 32) + identifier).digest()))
@@ -97,7 +106,7 @@ class Kms:
 
     def key_set(self, uri: str, time: float, trk: TransportKey | None = None) -> str:
         user_id, period_number = self.uid(uri, time), self.period_number(time)
-        start = period_number * self.period + self.offset - NTP_EPOCH
+        start = period_number * self.period + self.offset - self.epoch
         signer = self.signer(in_form(user_id, self.eccsi_form))
         rsk = sakke.receiver_key(self.master_secret, in_form(user_id, self.sakke_form))
         secrets = {"UserDecryptKey": rsk, "UserSigningKeySSK": uint(signer.ssk, 32),

@@ -58,6 +58,7 @@ class Options:
     """How a sender writes its message. The defaults are correct."""
     parameters: Parameters | None = None
     policy: dict[int, int] | None = None
+    policies: tuple[dict[int, int], ...] = ()  # in its place: one for each of cs_ids
     cs_ids: tuple[int, ...] = ()  # none makes the empty map
     map_type: int | None = None
     ssrc_and_roc: tuple[int, int] | None = None  # session data of the map
@@ -73,6 +74,8 @@ class Options:
     verify_flag: bool = False
     period_shift: int = 0
     seconds_in_fraction: bool = False
+    clock_error: int = 0  # seconds, in the timestamp alone
+    id_scheme: int | None = None
     omit_roles: tuple[int, ...] = ()
     kms_terminator: bytes = b""
     sakke_fault: str = ""  # one of sakke.encapsulate, or "damaged"
@@ -117,26 +120,26 @@ class Writer:
         session = b"".join(uint(value, 4) for value in options.ssrc_and_roc or ())
         spi = self.key.id_octets + uint(csb_id, 4) * (self.key.purpose == Purpose.GMK)
         entries = b""
-        for cs_id in options.cs_ids:
+        for place, cs_id in enumerate(options.cs_ids):
             if kind == SRTP_ID_MAP:
                 entries += b"\0" + session.ljust(8, b"\0")
             else:
-                entries += (bytes([cs_id, 0, 0x81 if session else 0x01, 0])
+                entries += (bytes([cs_id, 0, 0x81 if session else 0x01, place if options.policies else 0])
                             + counted(session and session + bytes(2)) + counted(spi, 1))
         return bytes([len(options.cs_ids), kind]) + entries
 
     def _payloads(self, csb_id: int) -> list[Payload]:
         options = self.options
-        seconds = (self.time + NTP_EPOCH) % 2**32
+        seconds = (self.time + options.clock_error + NTP_EPOCH) % 2**32
         payloads = [(TIMESTAMP, b"\0" + uint(seconds if options.seconds_in_fraction else seconds << 32, 8)),
                     (RAND, counted(self.key.rand, 1)), *self._identities()]
         policy = options.policy
         if policy is None and options.cs_ids:
             policy = GCM_ROC_POLICY if self.key.purpose == Purpose.GMK else GCM_POLICY
-        if policy is not None:
+        for number, each in enumerate(options.policies or ([] if policy is None else [policy])):
             values = (uint(kind, 1) + counted(uint(value, 2 if kind == 13 else 1), 1)
-                      for kind, value in sorted(policy.items()))
-            payloads.append((POLICY, bytes(2) + counted(b"".join(values))))
+                      for kind, value in sorted(each.items()))
+            payloads.append((POLICY, bytes([number, 0]) + counted(b"".join(values))))
         key_data, extensions = [(SAKKE, self._sakke(self.responder, 240))], self._extensions(csb_id)
         return payloads + (extensions + key_data if options.extensions_first else key_data + extensions)
 
@@ -174,7 +177,8 @@ class Writer:
         else:
             data = sakke.CURVE.generator + self.random.randbytes(len(self.key.secret))
         scheme = 1 if options.monthly else private_scheme if options.private_use else 2
-        return bytes([1, scheme]) + counted(flipped(data) if options.sakke_fault == "damaged" else data)
+        data = flipped(data) if options.sakke_fault == "damaged" else data
+        return bytes([1, options.id_scheme or scheme]) + counted(data)
 
     def _signed(self, body: bytes) -> bytes:
         kms, header = self.initiator.kms, uint(0x2000 | self.options.signature_length, 2)

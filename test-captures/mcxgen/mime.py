@@ -14,10 +14,15 @@ class Part(NamedTuple):
     mikey: Sequence[IMessage] = ()
     plaintexts: Sequence[str] = ()
     content_id: str = ""
+    is_base64: bool = False
 
     def headers(self) -> str:
         content_id = f"Content-ID: <{self.content_id}>\r\n" if self.content_id else ""
-        return f"Content-Type: {self.type}\r\n{content_id}"
+        encoding = "Content-Transfer-Encoding: base64\r\n" * self.is_base64
+        return f"Content-Type: {self.type}\r\n{content_id}{encoding}"
+
+    def in_base64(self) -> "Part":
+        return self._replace(content=base64.encodebytes(self.content).replace(b"\n", b"\r\n"), is_base64=True)
 
 
 def body(parts: Sequence[Part]) -> Part:

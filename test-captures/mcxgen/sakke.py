@@ -63,12 +63,14 @@ def receiver_key(master_secret: int, identifier: bytes) -> bytes:
 def encapsulate(master_secret: int, identifier: bytes, secret: bytes, fault: str = "") -> bytes:
     """R || Hint (RFC 6508 6.2.1). Knowing z turns [r]([b]P + Z) into a single multiple of P.
 
-    The faults are "short-power" and "short-secret", which hash g^r or the SSV without leading zeros, and
-    "extra-round", which makes the mask with one round too many.
+    The faults are "short-power" and "short-secret", which hash g^r or the SSV without leading zeros,
+    "short-hint", which sends H without them, and "extra-round", which makes the mask with one round too many.
     """
     hashed = secret.lstrip(b"\0") if fault == "short-secret" else secret
     r = hash_to_range(hashed + identifier, CURVE.order)
     power = power_of_g(r)
     mask = hash_to_range(power.lstrip(b"\0") if fault == "short-power" else power, 1 << 8 * len(secret),
                          extra_rounds=fault == "extra-round")
-    return CURVE.multiple(r * (number(identifier) + master_secret)) + uint(number(secret) ^ mask, len(secret))
+    hint = uint(number(secret) ^ mask, len(secret))
+    hint = hint.lstrip(b"\0") if fault == "short-hint" else hint
+    return CURVE.multiple(r * (number(identifier) + master_secret)) + hint

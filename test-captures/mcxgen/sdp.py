@@ -32,6 +32,9 @@ class Media:
     offer: str = "mc_queueing;mc_priority=5"
     answer: str = "mc_queueing;mc_priority=5"
     key_at_media_level: bool = False
+    amr_options: str = ""  # more of the fmtp line
+    channels: int = 1
+    floor_control: bool = True
 
     @property
     def service(self) -> str:
@@ -39,8 +42,9 @@ class Media:
 
     def audio_lines(self, port: int) -> list[str]:
         return [f"m=audio {port} {self.profile} {AUDIO_TYPE}", "i=speech",
-                f"a=rtpmap:{AUDIO_TYPE} AMR-WB/16000",
-                f"a=fmtp:{AUDIO_TYPE} {'octet-align=1; ' * self.octet_aligned}max-red=0", "a=ptime:20"]
+                f"a=rtpmap:{AUDIO_TYPE} AMR-WB/16000" + f"/{self.channels}" * (self.channels > 1),
+                f"a=fmtp:{AUDIO_TYPE} {'octet-align=1; ' * self.octet_aligned}{self.amr_options}max-red=0",
+                "a=ptime:20"]
 
     def describe(self, ports: Ports, parameters: str = "", mikey: IMessage | None = None) -> Part:
         key, lines = key_lines(mikey), self.audio_lines(ports.audio.port)
@@ -49,8 +53,9 @@ class Media:
             lines += [f"m=video {ports.video.port} {self.profile} {VIDEO_TYPE}",
                       f"a=rtpmap:{VIDEO_TYPE} H264/90000", f"a=fmtp:{VIDEO_TYPE} packetization-mode=1"]
         name = "MCVideo" if self.video else "MCPTT"
-        lines += [f"m=application {ports.control.port} udp {name}"]
-        lines += [f"a=fmtp:{name} {parameters}"] if parameters else []
+        if self.floor_control:
+            lines += [f"m=application {ports.control.port} udp {name}"]
+            lines += [f"a=fmtp:{name} {parameters}"] if parameters else []
         return description(ports.audio.address, lines, mikey)
 
 

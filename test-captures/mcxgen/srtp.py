@@ -19,11 +19,13 @@ class Style:
     roc_rate: int | None = None  # the ROC goes with every n-th packet; 0 is never, None the key's default
     mki: str = "full"  # or "short", "guk-id", "reversed", "none"
     encrypt_rtcp: bool = True
+    first_index: int = 0  # of SRTCP; libsrtp starts at 1
     cs_id: int | None = None
     csb_id: int | None = None
     user_salt: str = "standard"  # a form of Key.guk_id, or "unused" to derive from the GMK-ID
     prf_hash: str = "sha256"
     prf_label: str = "tek"  # or "message", "encryption"
+    key_length: int | None = None  # of the master key; None is that of the key that it comes from
     salt_length: int | None = None
     salt_in_front: bool = False
     srtcp_label_at: int = 7
@@ -172,9 +174,9 @@ class Sender:
         return Protected(header + ciphertext + trailer, packet, self, roc, None)
 
     def rtcp(self, packet: bytes, index: int | None = None) -> Protected:
-        """Without an index, each SSRC counts from 0."""
+        """Without an index, each SSRC counts on."""
         style, session, ssrc = self.style, self.rtcp_session, packet[4:8]
-        index = self._next_index.get(ssrc, 0) if index is None else index
+        index = self._next_index.get(ssrc, style.first_index) if index is None else index
         self._next_index[ssrc] = index + 1
         word = uint(style.encrypt_rtcp << 31 | index, 4)
         size = (12 if style.srtcp_aad == "name" else 8) if style.encrypt_rtcp else len(packet)
@@ -209,5 +211,5 @@ class Sender:
         label = uint(cs_id, 1) + uint(self.csb_id, 4) + key.rand
         for_key, for_salt = (uint(constant, 4) + label for constant in _PRF_CONSTANTS[style.prf_label])
         salt_length = style.salt_length or (12 if style.cipher == "gcm" else 14)
-        return (prf(key.secret, for_key, len(key.secret), style.prf_hash),
+        return (prf(key.secret, for_key, style.key_length or len(key.secret), style.prf_hash),
                 prf(key.secret, for_salt, salt_length, style.prf_hash))

@@ -1,7 +1,7 @@
 """Confidentiality and integrity of XML bodies (TS 33.180 9.3.4, 9.3.5)."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import hmac
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from random import Random
@@ -27,6 +27,7 @@ class Protector:
     derived: bool = True
     key_name: bool = True
     canonical_form: str = INCLUSIVE
+    transform: tuple[str, Callable[[bytes], bytes]] | None = None  # its algorithm, and what it does
 
     def encrypt(self, plaintext: str, kind: str = "Content") -> str:
         """An EncryptedData for the content of an element, or (`kind` "Element") for a whole one."""
@@ -65,9 +66,14 @@ class Protector:
         """SignedInfo is written in canonical form, so only its namespace declarations have to be added."""
         def method(name: str, algorithm: str) -> str:
             return f'<ds:{name}Method Algorithm="{algorithm}"></ds:{name}Method>'
+        transforms = ""
+        if self.transform:
+            transforms = (f'<ds:Transforms><ds:Transform Algorithm="{self.transform[0]}"></ds:Transform>'
+                          "</ds:Transforms>")
+            content = self.transform[1](content)
         rest = (f">{method('Canonicalization', self.canonical_form)}"
                 f"{method('Signature', 'http://www.w3.org/2001/04/xmldsig-more#hmac-sha256')}"
-                f'<ds:Reference URI="cid:{content_id}">{method("Digest", XMLENC + "sha256")}'
+                f'<ds:Reference URI="cid:{content_id}">{transforms}{method("Digest", XMLENC + "sha256")}'
                 f"<ds:DigestValue>{b64(sha256(content).digest())}</ds:DigestValue>"
                 "</ds:Reference></ds:SignedInfo>")
         inherited = f' xmlns="{SIGNED_NAMESPACE}"' if self.canonical_form == INCLUSIVE else ""

@@ -42,7 +42,7 @@ static void check_message(const mcx_mikey *message)
 static void check_delivery(const mcx_delivery *delivery, mcx_keyring *keyring, mcx_carrier carrier)
 {
     const mcx_mikey *message = &delivery->message;
-    mcx_policy policy = mcx_policy_of(message, mcx_delivery_kind(delivery));
+    mcx_policy policy = mcx_policy_of(message, mcx_delivery_kind(delivery), 4);
     GString *findings = g_string_new(NULL);
     char *needed = mcx_needed_key_set(keyring, message);
 

@@ -28,11 +28,6 @@ typedef struct {
     char *first_plaintext, *settled;
 } step;
 
-static uint32_t second_path(G_GNUC_UNUSED const void *context)
-{
-    return 1;
-}
-
 static const mcx_master_key sealing_key = { { { 1 }, 16 }, { { 2 }, 12 } };
 static mcx_cipher sealers[2];
 
@@ -88,7 +83,7 @@ static step make_step(uint8_t flags, mcx_bytes payload, uint32_t frame, int64_t 
     step made = { .datagram = { .origin = { frame, time_us, ends[reversed], ends[!reversed] },
                                 .payload = { g_memdup2(octets->data, octets->len), octets->len },
                                 .cut = flags & CUT,
-                                .path_of = flags & SECOND_PATH ? second_path : NULL,
+                                .passage.path = flags & SECOND_PATH,
                                 .first_pass = true } };
     g_byte_array_unref(octets);
     return made;

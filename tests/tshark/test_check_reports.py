@@ -126,7 +126,7 @@ def test_hostile_text_stays_text(tmp_path):
     # From here on the name travels in floor control, which takes any octets.
     alice.uri = f"sip:../../{HOSTILE}\x1b[2J\t\n@example.org"
     alice.style = Style(roc_rate=0)
-    call.burst(alice)
+    call.burst(alice, 20)
     saved = lab.save(tmp_path)
     name = saved.capture.rename(tmp_path / (HOSTILE.replace("/", "") + "\x07\udcff.pcap"))
     saved.keys.write_text("".join(key.row() + ' name="<script>"\n' for key in lab.keys))

@@ -39,7 +39,7 @@ def test_error_names_sender_frame_and_clause(tmp_path):
     assert (finding["sender"], finding["call"], finding["first"]["frame"]) == (scene.bob.uri, 1,
                                                                                scene.wrong[0].number)
     for text in (done.stdout, done.html, done.junit.find(".//failure").text):
-        assert scene.bob.uri in text and "RFC 7714 11" in text
+        assert scene.bob.uri in text and "erratum 4938" in text
 
 
 @pytest.mark.parametrize("option, status, standing", [

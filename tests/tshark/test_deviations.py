@@ -85,9 +85,10 @@ def test_control(make_lab, names):
 def test_without_signalling(make_lab, name):
     lab, (style, findings) = make_lab(), combined(name)
     alice = lab.user("alice")
-    frames = bare_call(lab, lab.group(), alice).talk(alice, 4, style)
+    frames = bare_call(lab, lab.group(), alice).talk(alice, 20, style)
     seen = yield
-    assert_diagnosed(seen, frames, findings)
+    # Without the I_MESSAGE, 16 packets must lack the ROC before a rate above 1 is ruled out.
+    assert_diagnosed(seen, frames[15:] if name == "no-roc" else frames, findings)
 
 
 @stage.each(["salt-in-front", "no-roc", "salt-no-scheme", "no-user-salt"])

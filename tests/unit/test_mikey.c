@@ -44,7 +44,7 @@ static void test_fields(void)
     assert_bytes(message.signature, hex("ddee"));
     assert_bytes(message.signed_part, mcx_slice(octets, 0, octets.len - 2));
 
-    mcx_policy policy = mcx_policy_of(&message, MCX_GMK);
+    mcx_policy policy = mcx_policy_of(&message, MCX_GMK, 4);
     g_assert_true(policy.fits && policy.values[MCX_SP_KEY_LEN] == 32 && policy.values[MCX_SP_ROC_RATE] == 10);
     mcx_mikey_clear(&message);
 }

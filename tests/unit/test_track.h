@@ -78,8 +78,9 @@ static mcx_origin next_origin(stage *s, int port)
     s->frame++;
     s->time_us += 20000;
     if (option(s, "bearer"))
-        return (mcx_origin){ s->frame, s->time_us, endpoint(10, SERVER, port), other };
-    return (mcx_origin){ s->frame, s->time_us, way(s) == '<' ? other : user, way(s) == '<' ? user : other };
+        return (mcx_origin){ s->frame, s->time_us, endpoint(10, SERVER, port), other, 0, 0 };
+    return (mcx_origin){ s->frame, s->time_us, way(s) == '<' ? other : user, way(s) == '<' ? user : other,
+                         0,        0 };
 }
 
 static mcx_protection protection(const stage *s)

@@ -181,7 +181,7 @@ static void test_parties_and_key_changes(void)
 /* A packet of A's, between the same ports at both ends, that came with the frame of this moment. */
 static mcx_place place_at(const mcx_tracker *tracker, mcx_moment at, int port)
 {
-    mcx_origin origin = { at.frame, at.time_us, endpoint(10, 'A', port), endpoint(10, SERVER, port) };
+    mcx_origin origin = { at.frame, at.time_us, endpoint(10, 'A', port), endpoint(10, SERVER, port), 0, 0 };
 
     return mcx_tracker_locate(tracker, &(mcx_locator){ origin, MCX_EVENT_MEDIA, .ssrc = 'A' });
 }

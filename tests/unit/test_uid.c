@@ -59,6 +59,8 @@ static void test_forms(void)
         [MCX_UID_RAW] = hex(EXAMPLE_HEX),
         [MCX_UID_HEX] = mcx_bytes_of_text(EXAMPLE_HEX),
         [MCX_UID_BASE64] = mcx_bytes_of_text(EXAMPLE_BASE64),
+        [MCX_UID_UPPER_HEX] =
+            mcx_bytes_of_text("3A81FB14C3B1D0FE43C9C577104D55A6D81788BFD2F09743C4557746A5A0353B"),
     };
 
     for (mcx_uid_form form = 0; form < MCX_UID_FORM_COUNT; form++) {

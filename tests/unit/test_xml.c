@@ -320,8 +320,10 @@ static void test_references(void)
         const mcx_xml_reference *reference = AT(references, mcx_xml_reference, i);
 
         g_assert_cmpstr(reference->content_id, ==, i < 3 ? "a@b" : "");
-        g_assert_cmpint(mcx_xml_reference_matches(reference, mcx_bytes_of_text("abc")), ==, i == 0);
-        g_assert_false(mcx_xml_reference_matches(reference, mcx_bytes_of_text("abd")));
+        g_assert_cmpint(mcx_xml_reference_matches(reference, mcx_bytes_of_text("abc")) == MCX_VERIFIES, ==,
+                        i == 0);
+        g_assert_cmpint(mcx_xml_reference_matches(reference, mcx_bytes_of_text("abd")), ==,
+                        MCX_DOES_NOT_VERIFY);
     }
     mcx_xml_body_free(body);
 }

@@ -15,6 +15,7 @@ static const struct {
     { "MIKEY and XML", { "mikey.", "xml." } },
     { "Messages", { "control.", "monp.", "data." } },
     { "Floor control", { "floor." } },
+    { "Calls, procedures and media", { "call.", "procedure.", "media." } },
     { "Deviations", { "deviation." } },
 };
 
@@ -23,9 +24,13 @@ static void print_findings(const char *prefix)
     for (int i = 0; i < MCX_FINDING_COUNT; i++) {
         const mcx_finding_info *finding = &mcx_findings[i];
 
+        const char *of_video = mcx_clause_of((mcx_finding)i, true);
+
         if (g_str_has_prefix(finding->id, prefix))
-            printf("| `%s` | %s | %s | %s | %s |\n", finding->id, mcx_severity_name(finding->severity),
-                   finding->meaning, finding->advice, finding->clause);
+            printf("| `%s` | %s | %s | %s | %s%s%s |\n", finding->id, mcx_severity_name(finding->severity),
+                   finding->meaning, finding->advice, finding->clause,
+                   of_video != finding->clause ? ". MCVideo: " : "",
+                   of_video != finding->clause ? of_video : "");
     }
 }
 

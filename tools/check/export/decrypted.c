@@ -62,7 +62,7 @@ static void apply(export *self, const mcx_record *record)
         mcx_rewriter_comment(self->rewriter, record->xml.octets);
     if (record->type != MCX_RECORD_plaintext || packet->wire == 0 || !mcx_exports_call(report, packet->call))
         return;
-    if (mcx_rewriter_put_plaintext(self->rewriter, packet->wire, packet->octets))
+    if (mcx_rewriter_put_plaintext(self->rewriter, packet->wire, packet->wire_len, packet->octets))
         self->decrypted++;
     else
         self->stuck++;

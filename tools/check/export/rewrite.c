@@ -7,6 +7,7 @@
 
 /* Blocks are held back this long, as a later fragment or segment may change them. */
 enum {
+    RTCP_APP = 204,
     MAX_HELD_BLOCKS = 8192,
     MAX_HELD_OCTETS = 64 << 20,
     MAX_NESTING = 3, /* of fragments */
@@ -180,13 +181,39 @@ uint32_t mcx_rewriter_add(mcx_rewriter *self, const mcx_block *block)
     return self->frames;
 }
 
-bool mcx_rewriter_put_plaintext(mcx_rewriter *self, int64_t fingerprint, mcx_bytes plaintext)
+/* A datagram may hold several SRTCP packets, of which this is one. */
+static bool splice(mcx_layers *packet, size_t offset, size_t len, mcx_bytes plaintext)
+{
+    mcx_bytes payload = mcx_layers_payload(packet), after = mcx_slice(payload, offset + len, SIZE_MAX);
+    GByteArray *whole = g_byte_array_new();
+
+    g_byte_array_append(whole, payload.data, (guint)offset);
+    g_byte_array_append(whole, plaintext.data, (guint)plaintext.len);
+    g_byte_array_append(whole, after.data, (guint)after.len);
+
+    bool replaced = mcx_layers_replace(packet, (mcx_bytes){ whole->data, whole->len });
+
+    g_byte_array_unref(whole);
+    return replaced;
+}
+
+bool mcx_rewriter_put_plaintext(mcx_rewriter *self, int64_t fingerprint, size_t wire_len, mcx_bytes plaintext)
 {
     const held_block *held = g_queue_peek_tail(&self->held);
     mcx_layers *packet = held && held->depth > 0 ? held->layers[held->depth - 1] : NULL;
+    mcx_bytes payload =
+        packet && mcx_layers_end_in(packet, MCX_LAYER_UDP) ? mcx_layers_payload(packet) : MCX_NO_BYTES;
 
-    return packet && mcx_layers_end_in(packet, MCX_LAYER_UDP) &&
-           mcx_wire_mark(mcx_layers_payload(packet)) == fingerprint && mcx_layers_replace(packet, plaintext);
+    bool is_row =
+        mcx_uint(mcx_slice(payload, 0, 2)) >> 14 == 2 && mcx_uint(mcx_slice(payload, 1, 1)) == RTCP_APP;
+
+    if (wire_len != payload.len && !is_row)
+        return false;
+    for (size_t offset = 0; wire_len > 0 && offset + wire_len <= payload.len; offset += 2) {
+        if (mcx_wire_mark(mcx_slice(payload, offset, wire_len)) == fingerprint)
+            return splice(packet, offset, wire_len, plaintext);
+    }
+    return false;
 }
 
 void mcx_rewriter_comment(mcx_rewriter *self, mcx_bytes text)

@@ -23,7 +23,8 @@ uint32_t mcx_rewriter_add(mcx_rewriter *rewriter, const mcx_block *block);
 
 /* These two change the last frame. The first fails unless its innermost layer is UDP, with a payload that has
  * this mcx_wire_mark. */
-bool mcx_rewriter_put_plaintext(mcx_rewriter *rewriter, int64_t fingerprint, mcx_bytes plaintext);
+bool mcx_rewriter_put_plaintext(mcx_rewriter *rewriter, int64_t fingerprint, size_t wire_len,
+                                mcx_bytes plaintext);
 void mcx_rewriter_comment(mcx_rewriter *rewriter, mcx_bytes text);
 
 #endif

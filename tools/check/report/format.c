@@ -264,7 +264,9 @@ const char *mcx_hint_text(const mcx_report *report, mcx_hint_kind kind)
     static const struct {
         const char *what, *cure;
     } hints[] = {
-        [MCX_HINT_ESP] = { "Closed ESP", "Pass its keys with -o uat:esp_sa:... or a profile with -C" },
+        [MCX_HINT_ESP] = { "Closed ESP",
+                           "If its cipher is NULL, pass -o esp.enable_null_encryption_decode_heuristic:TRUE. "
+                           "Else pass its keys with -o uat:esp_sa:... or a profile with -C" },
         [MCX_HINT_TLS] = { "Closed TLS", "Pass its secrets with -o tls.keylog_file:FILE" },
         [MCX_HINT_FRAGMENT] = { "A SIP message with a lost IP fragment",
                                 "A capture filter on ports drops all fragments but the first" },
@@ -291,6 +293,7 @@ const char *mcx_packets_text(const mcx_report *report)
         [MCX_FATE_NO_KEY] = "without a key",
         [MCX_FATE_NO_RAND] = "without a RAND",
         [MCX_FATE_NO_USER] = "of an unknown talker",
+        [MCX_FATE_NO_ROC] = "whose ROC is not known",
         [MCX_FATE_CUT] = "cut by the capture",
     };
     const char *text = NULL;

@@ -278,6 +278,7 @@ static const char *const fate_names[MCX_FATES] = {
     [MCX_FATE_FAILED] = "failed",   [MCX_FATE_NEVER_VERIFIED] = "never_verified",
     [MCX_FATE_NO_KEY] = "no_key",   [MCX_FATE_NO_RAND] = "no_rand",
     [MCX_FATE_NO_USER] = "no_user", [MCX_FATE_CUT] = "cut",
+    [MCX_FATE_NO_ROC] = "no_roc",
 };
 
 static void put_missing_key(writer *json, const void *element)
