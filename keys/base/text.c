@@ -179,3 +179,15 @@ const char *mcx_spell_duration(int64_t us, char out[MCX_DURATION_SIZE])
     g_strlcat(out, in_seconds ? " s" : " ms", MCX_DURATION_SIZE);
     return out;
 }
+
+char *mcx_shorten_uris(const char *text)
+{
+    static GRegex *uri;
+
+    if (!uri)
+        uri = g_regex_new("\\bsips?:([^@ ]{1,200})@[\\w.-]*\\w", G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+
+    char *shortened = g_regex_replace(uri, text, -1, 0, "\\1", 0, NULL);
+
+    return shortened ? shortened : g_strdup(text);
+}

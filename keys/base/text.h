@@ -23,6 +23,9 @@ char *mcx_hex_encode(mcx_bytes octets);
 /* Valid UTF-8 on one line: control characters and stray octets become \xNN. Free with g_free. */
 char *mcx_printable(mcx_bytes text);
 
+/* Valid UTF-8 with each "sip:alice@example.org" as "alice", for where space is short. Free with g_free. */
+char *mcx_shorten_uris(const char *text);
+
 /* Without white space at either end. */
 mcx_bytes mcx_trim(mcx_bytes text);
 

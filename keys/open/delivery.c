@@ -38,6 +38,11 @@ void mcx_deliveries_free(mcx_deliveries *deliveries)
     g_free(deliveries);
 }
 
+const GPtrArray *mcx_all_deliveries(const mcx_deliveries *deliveries)
+{
+    return deliveries->in_order;
+}
+
 const mcx_delivery *mcx_delivery_of(const mcx_mikey *message)
 {
     return (const mcx_delivery *)message;

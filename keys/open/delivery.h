@@ -42,6 +42,9 @@ const mcx_delivery *mcx_deliveries_add(mcx_deliveries *deliveries, GBytes *octet
 /* After a key table was read again, looks for the keys of the messages that are closed. */
 void mcx_deliveries_match_again(mcx_deliveries *deliveries);
 
+/* Of mcx_delivery, in order. */
+const GPtrArray *mcx_all_deliveries(const mcx_deliveries *deliveries);
+
 /* The delivery of a message that the store refers to. */
 const mcx_delivery *mcx_delivery_of(const mcx_mikey *message);
 

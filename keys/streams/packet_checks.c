@@ -175,21 +175,29 @@ static void check_choices(const check *c)
     }
 }
 
-static void report_wrong_cs_id(const check *c)
+char *mcx_list_cs_ids(const mcx_judgement *judgement)
 {
-    const mcx_setup *setup = c->judgement->setup;
-    unsigned allowed = mcx_allowed_cs_ids(c->recipe->key, setup ? setup->service : MCX_SERVICE_UNKNOWN);
-    GString *expected = g_string_new(NULL);
+    const mcx_setup *setup = judgement->setup;
+    unsigned allowed = mcx_allowed_cs_ids(judgement->verified->reading->recipe.key,
+                                          setup ? setup->service : MCX_SERVICE_UNKNOWN);
+    GString *list = g_string_new(NULL);
 
     for (unsigned cs_id = 0; allowed >> cs_id; cs_id++) {
         if (allowed >> cs_id & 1)
-            g_string_append_printf(expected, "%s%u", expected->len > 0 ? " or " : "", cs_id);
+            g_string_append_printf(list, "%s%u", list->len > 0 ? " or " : "", cs_id);
     }
+    return g_string_free(list, FALSE);
+}
+
+static void report_wrong_cs_id(const check *c)
+{
+    char *expected = mcx_list_cs_ids(c->judgement);
+
     mcx_note_finding(
         c->sink, MCX_DEVIATION_CS_ID,
         "This sender derives its keys with CS-ID %u; TS 33.180 table E.1.3-1 gives this traffic %s",
-        c->recipe->cs_id, expected->str);
-    g_string_free(expected, TRUE);
+        c->recipe->cs_id, expected);
+    g_free(expected);
 }
 
 static void check_cs_id(const check *c)

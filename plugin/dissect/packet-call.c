@@ -1,5 +1,6 @@
 /* Shows what the call tracker knows of a frame: its call, its talk burst, links, times and findings.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "keys/base/text.h"
 #include "plugin/dissect/dissectors.h"
 #include "plugin/ws/fields.h"
 
@@ -13,6 +14,21 @@
     X(CALLER, "Caller", "mcx.call.caller", FT_STRING, NULL, NULL) \
     X(CALLEE, "Callee", "mcx.call.callee", FT_STRING, NULL, NULL) \
     X(SETUP_IN, "Set up in", "mcx.call.setup_in", FT_FRAMENUM, NULL, NULL) \
+    X(OUTCOME, "Outcome", "mcx.call.outcome", FT_STRING, NULL, \
+      "worked, degraded, failed or unknown, once the whole capture is read") \
+    X(SENDER, "Sender", "mcx.sender", FT_STRING, NULL, "The MC service ID of the device, or \"server\"") \
+    X(RECEIVER, "Receiver", "mcx.receiver", FT_STRING, NULL, \
+      "The MC service ID of the device, or \"server\"") \
+    X(PROCEDURE, "Procedure", "mcx.procedure", FT_STRING, NULL, \
+      "What this request, or the request of this answer, is for") \
+    X(SUBJECT, "Subject", "mcx.procedure.subject", FT_STRING, NULL, \
+      "The group, alias or user that it is about") \
+    X(RESULT, "Result", "mcx.procedure.result", FT_STRING, NULL, \
+      "succeeded, refused, unanswered or unknown, once the whole capture is read") \
+    X(STARTED_IN, "Started in", "mcx.procedure.start_in", FT_FRAMENUM, NULL, NULL) \
+    X(MEANING, "Meaning", "mcx.meaning", FT_STRING, NULL, "What a SIP message says, in words") \
+    X(WARNING, "Warning code", "mcx.warning", FT_UINT32, NULL, \
+      "The number in a Warning header of TS 24.379 4.4.2") \
     X(BURST, "Talk burst", "mcx.burst", FT_UINT32, NULL, "The number of the talk burst in its call") \
     X(TALKER, "Talker", "mcx.burst.talker", FT_STRING, NULL, NULL) \
     X(BURST_REQUEST, "Requested in", "mcx.burst.request_in", FT_FRAMENUM, NULL, NULL) \
@@ -41,7 +57,7 @@ typedef enum {
 } field;
 
 static int fields[FIELD_COUNT];
-static int ett_call = -1, ett_burst = -1;
+static int ett_call = -1, ett_burst = -1, ett_procedure = -1;
 
 void mcx_register_calls(void)
 {
@@ -50,7 +66,7 @@ void mcx_register_calls(void)
       { label, filter, type, (type) == FT_UINT32 ? BASE_DEC : BASE_NONE, strings, 0, description, HFILL } },
     static hf_register_info infos[] = { FIELDS(AS_INFO) };
 #undef AS_INFO
-    static int *subtrees[] = { &ett_call, &ett_burst };
+    static int *subtrees[] = { &ett_call, &ett_burst, &ett_procedure };
 
     for (size_t i = 0; i < FIELD_COUNT; i++)
         fields[i] = -1;
@@ -71,10 +87,9 @@ static proto_item *add_number(branch to, field name, uint32_t number)
                        : NULL;
 }
 
-static void add_text(branch to, field name, const char *text)
+static proto_item *add_text(branch to, field name, const char *text)
 {
-    if (text)
-        mcx_generated(proto_tree_add_string(to.tree, fields[name], to.tvb, 0, 0, text));
+    return text ? mcx_generated(proto_tree_add_string(to.tree, fields[name], to.tvb, 0, 0, text)) : NULL;
 }
 
 static void add_flag(branch to, field name, bool flag)
@@ -91,7 +106,7 @@ static void add_duration(branch to, field name, int64_t duration_us)
         mcx_generated(proto_tree_add_time(to.tree, fields[name], to.tvb, 0, 0, &duration));
 }
 
-static void add_call(branch to, const mcx_call *call)
+static void add_call(branch to, const mcx_call *call, bool is_settled)
 {
     to.tree = proto_item_add_subtree(add_number(to, CALL, call->number), ett_call);
     add_text(to, SERVICE, call->service ? mcx_service_name(call->service) : NULL);
@@ -101,6 +116,7 @@ static void add_call(branch to, const mcx_call *call)
     add_text(to, CALLER, call->caller);
     add_text(to, CALLEE, call->callee);
     add_number(to, SETUP_IN, call->start_seen ? call->start.frame : 0);
+    add_text(to, OUTCOME, is_settled ? mcx_outcome_name(call->outcome) : NULL);
 }
 
 static void add_burst(branch to, const mcx_burst *burst)
@@ -127,6 +143,23 @@ static void add_message(branch to, const mcx_event *message)
         add_duration(to, ACCESS_TIME, message->burst->access_us);
 }
 
+static void add_procedure(branch to, const mcx_event *message, bool is_settled)
+{
+    const mcx_procedure *procedure = message->procedure;
+
+    add_text(to, MEANING, message->summary);
+    add_number(to, WARNING, message->warning);
+
+    proto_item *item = add_text(to, PROCEDURE, message->procedure_kind);
+
+    if (!procedure)
+        return;
+    to.tree = proto_item_add_subtree(item, ett_procedure);
+    add_text(to, SUBJECT, procedure->subject);
+    add_text(to, RESULT, is_settled ? mcx_result_name(procedure->result) : NULL);
+    add_number(to, STARTED_IN, procedure->start.frame);
+}
+
 /* The subtree that item has, or else a new one. */
 static branch branch_of(tvbuff_t *tvb, proto_item *item)
 {
@@ -135,15 +168,26 @@ static branch branch_of(tvbuff_t *tvb, proto_item *item)
     return (branch){ tree ? tree : proto_item_add_subtree(item, ett_call), tvb };
 }
 
+static void add_place(branch to, mcx_event_kind kind, const mcx_place *place, bool is_settled)
+{
+    add_text(to, SENDER, mcx_party_name(place->sender));
+    add_text(to, RECEIVER, mcx_party_name(place->receiver));
+    if (place->event && kind == MCX_EVENT_SIP)
+        add_procedure(to, place->event, is_settled);
+    if (place->call)
+        add_call(to, place->call, is_settled);
+    if (place->burst)
+        add_burst(to, place->burst);
+    if (place->event && kind == MCX_EVENT_CONTROL)
+        add_message(to, place->event);
+}
+
 static void show(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, const mcx_locator *shown,
                  mcx_place place)
 {
-    if (item && place.call)
-        add_call(branch_of(tvb, item), place.call);
-    if (item && place.burst)
-        add_burst(branch_of(tvb, item), place.burst);
-    if (item && place.event && shown->kind == MCX_EVENT_CONTROL)
-        add_message(branch_of(tvb, item), place.event);
+    if (item && (place.call || place.event || place.sender))
+        add_place(branch_of(tvb, item), shown->kind, &place,
+                  PINFO_FD_VISITED(pinfo) && mcx_tracker_is_settled(mcx_current_session()->tracker));
     for (const mcx_call_finding *found = mcx_tracker_findings_of(mcx_current_session()->tracker, pinfo->num);
          found; found = found->next) {
         if (found->event == place.event)
@@ -165,10 +209,15 @@ void mcx_show_sip(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const cha
     mcx_locator shown = { mcx_origin_of(pinfo), MCX_EVENT_SIP, .call_id = call_id };
     mcx_place place = mcx_tracker_locate(mcx_current_session()->tracker, &shown);
 
-    if (place.call) {
-        proto_item *item = proto_tree_add_item(tree, proto_mcx, tvb, 0, 0, ENC_NA);
+    if (!place.event)
+        return;
 
+    proto_item *item = proto_tree_add_item(tree, proto_mcx, tvb, 0, 0, ENC_NA);
+
+    if (place.call)
         proto_item_append_text(item, ", call %u", place.call->number);
-        show(tvb, pinfo, mcx_generated(item), &shown, place);
-    }
+    if (place.event->summary && pinfo->cinfo)
+        col_append_fstr(pinfo->cinfo, COL_INFO, " [%s]",
+                        (char *)mcx_free_with_packet(pinfo, mcx_shorten_uris(place.event->summary), g_free));
+    show(tvb, pinfo, mcx_generated(item), &shown, place);
 }

@@ -101,6 +101,19 @@ static void announce(tvbuff_t *tvb, packet_info *pinfo, const mcx_delivery *deli
                              .rand = delivery->message.rand });
 }
 
+/* A PCK goes from user to user. Each other key is its sender's own business. */
+static mcx_content content_of(const mcx_delivery *delivery)
+{
+    mcx_content content = { mcx_fingerprint(delivery->message.octets) | 1, .delivery = delivery };
+
+    if (delivery->message.has_header && mcx_delivery_kind(delivery) == MCX_PCK && mcx_is_tapped()) {
+        content.author = uri_of(delivery, &delivery->message.initiator);
+        content.addressee = uri_of(delivery, &delivery->message.responder);
+        content.is_from_client = true;
+    }
+    return content;
+}
+
 bool mcx_show_mikey(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_carrier carrier)
 {
     GBytes *octets = mcx_mikey_decode(mcx_tvb_bytes(tvb));
@@ -123,8 +136,11 @@ bool mcx_show_mikey(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_car
     }
     if (tree)
         mcx_show_mikey_payloads(tvb, pinfo, subtree, delivery);
+
+    mcx_content content = content_of(delivery);
+
     mcx_delivery_check(delivery, mcx_store_keyring(mcx_current_session()->store), carrier,
-                       mcx_raising_on(pinfo, item));
+                       mcx_raising_on_content(pinfo, item, &content));
     return true;
 }
 

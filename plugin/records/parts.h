@@ -12,6 +12,16 @@ static inline unsigned mcx_call_number(const mcx_place *place)
     return place->call ? place->call->number : 0;
 }
 
+/* calls.c */
+void mcx_print_tracker(const mcx_tracker *tracker);
+
+/* steps.c: the frames that fit the filters of a scenario. */
+void mcx_register_steps(void);
+
+/* blame.c: fills in side, culprit, victim and is_of_sender. Returns the sender to report, or NULL. */
+const char *mcx_lay_blame(mcx_finding_tally *tally, const mcx_finding_tap *raised, const mcx_place *place,
+                          bool is_media);
+
 /* tally.c: counts traffic and findings, so that the output does not grow with the packets. */
 
 typedef struct mcx_tallies mcx_tallies;

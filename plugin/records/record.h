@@ -3,12 +3,15 @@
 #ifndef MCX_PLUGIN_RECORDS_RECORD_H
 #define MCX_PLUGIN_RECORDS_RECORD_H
 
+#include "keys/base/evidence.h"
 #include "plugin/track/calls.h"
 
 #include <stdio.h>
 
 #define MCX_RECORDS_COMMAND "mcx,records"
 
+/* Followed by a display filter. The first to be given is step 0. */
+#define MCX_STEP_COMMAND "mcx,step,"
 /* Options, which follow the command after commas. */
 #define MCX_RECORDS_PROGRESS "progress"
 #define MCX_RECORDS_AUDIO "audio"         /* plaintext records of RTP */
@@ -98,6 +101,7 @@ typedef struct {
     mcx_fate fate;
     bool has_key_id;
     uint32_t key_id, key_frame;
+    uint32_t delivered_id; /* of an I_MESSAGE: the ID of its key, if that is known */
     const char *key_name;
 } mcx_traffic;
 
@@ -117,7 +121,35 @@ typedef struct {
     bool key_in_doubt;    /* failed authentication under a key that never verified */
     bool unauthenticated; /* rests on closed messages, so it is never an error */
     mcx_frame_list frames;
+    uint32_t fault; /* tells the different faults under one ID apart */
+    const char *clause;
+    mcx_blame side;
+    const char *culprit, *victim; /* users, or NULL */
+    bool is_of_sender;            /* and not of somebody whom the frame only points to */
 } mcx_finding_tally;
+
+/* An arrow of a ladder diagram. */
+typedef struct {
+    mcx_moment at;
+    mcx_endpoint src, dst;
+    mcx_event_kind kind;
+    const char *title, *user, *sender, *receiver, *summary, *key_kind;
+    bool authenticated;
+    int64_t response_us;
+    uint32_t burst, packets;
+    mcx_moment last; /* of media */
+} mcx_message;
+
+/* A frame that fits a step of a scenario; or, with a text, why the filter of that step is refused. */
+typedef struct {
+    uint32_t step;
+    mcx_moment at;
+    const char *fault;
+} mcx_hit;
+
+typedef struct {
+    mcx_finding finding;
+} mcx_cause;
 
 typedef struct {
     mcx_hint_kind kind;

@@ -107,21 +107,6 @@ static tap_packet_status take_frame(void *context, packet_info *pinfo, epan_diss
     return TAP_PACKET_REDRAW;
 }
 
-static void print_call(const mcx_call *call)
-{
-    mcx_print_record(call, *call);
-    MCX_EACH_POINTER (const char, call_id, call->call_ids)
-        mcx_print_record(call_id, { call_id });
-    MCX_EACH (const mcx_party, party, call->parties)
-        mcx_print_record(party, *party);
-    MCX_EACH (const mcx_key_change, change, call->key_changes)
-        mcx_print_record(key_change, *change);
-    MCX_EACH_POINTER (const mcx_burst, burst, call->bursts)
-        mcx_print_record(burst, *burst);
-    MCX_EACH_POINTER (const mcx_event, event, call->events)
-        mcx_print_record(event, *event);
-}
-
 /* Why the plugin cannot have seen all of the traffic, or NULL. Free with g_free. */
 static char *blind_spot(const mcx_capture *capture)
 {
@@ -145,8 +130,7 @@ static void print_capture(const mcx_capture *capture)
 {
     char *failure = blind_spot(capture);
 
-    MCX_EACH_POINTER (const mcx_call, call, mcx_tracker_calls(mcx_session_settled_tracker(capture->session)))
-        print_call(call);
+    mcx_print_tracker(mcx_session_settled_tracker(capture->session));
     MCX_EACH_POINTER (const char, problem, capture->key_problems)
         mcx_print_record(key_problem, { problem });
     if (failure)
@@ -247,4 +231,5 @@ void mcx_register_recorder(void)
                                    .tap_init_cb = start_command };
 
     register_stat_tap_ui(&command, &the_recorder);
+    mcx_register_steps();
 }

@@ -32,8 +32,11 @@ static void learn_rtcp(mcx_session *session, const mcx_origin *origin, const mcx
                                     .ssrc = packet->ssrc };
 
     if (judgement->has_trailer)
-        mcx_tracker_add_srtcp_index(session->tracker, origin, packet->ssrc,
-                                    mcx_trailer_counter(packet, &judgement->trailer, 0));
+        mcx_tracker_add_srtcp(
+            session->tracker,
+            &(mcx_srtcp_sighting){ *origin, packet->ssrc, judgement->key_id,
+                                   mcx_trailer_counter(packet, &judgement->trailer, 0),
+                                   packet->type == MCX_RTCP_APP || mcx_control_in(judgement).len > 0 });
     if (mcx_is_closed_control(judgement)) {
         mcx_tracker_add_control(session->tracker, &message);
     } else {
@@ -43,15 +46,28 @@ static void learn_rtcp(mcx_session *session, const mcx_origin *origin, const mcx
     }
 }
 
+static void learn_rtp(mcx_session *session, const mcx_origin *origin, const mcx_judgement *judgement)
+{
+    const mcx_packet *packet = &judgement->packet;
+    const mcx_rtp_format *format = mcx_format_of(judgement);
+
+    mcx_tracker_add_media(session->tracker,
+                          &(mcx_media_packet){ *origin, packet->ssrc, protection_of(judgement),
+                                               judgement->has_key_id, judgement->key_id, judgement->relayed,
+                                               mcx_talker_of(judgement), packet->has_marker, packet->type,
+                                               packet->sequence, packet->timestamp,
+                                               format ? format->clock_rate : 0 });
+}
+
 void mcx_learn_datagram(mcx_session *session, const mcx_origin *origin, const mcx_judgement *judgement)
 {
+    if (judgement->copy)
+        mcx_tracker_add_copy(session->tracker, origin, judgement->original.tap,
+                             judgement->original.earlier_us);
     if (judgement->copy || judgement->replay || judgement->packet.octets.len < MCX_RTCP_HEADER_LEN)
         return;
     if (judgement->packet.is_rtcp)
         learn_rtcp(session, origin, judgement);
     else if (!is_keep_alive(judgement))
-        mcx_tracker_add_media(session->tracker,
-                              &(mcx_media_packet){ *origin, judgement->packet.ssrc, protection_of(judgement),
-                                                   judgement->has_key_id, judgement->key_id,
-                                                   judgement->relayed, mcx_talker_of(judgement) });
+        learn_rtp(session, origin, judgement);
 }

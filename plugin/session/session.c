@@ -47,11 +47,33 @@ void mcx_session_free(mcx_session *session)
     g_free(session);
 }
 
+/* The document that carries a GMK may name a temporary group that its parameters do not. */
+static void tell_of_gmk(mcx_session *session, const mcx_delivery *delivery)
+{
+    const mcx_mikey *message = &delivery->message;
+    const mcx_key *key =
+        delivery->key && delivery->key->has_id && delivery->key_confirmed ? delivery->key : NULL;
+    mcx_bytes groups = key && delivery->has_parameters ? delivery->parameters.groups : MCX_NO_BYTES, group;
+    mcx_bytes recipient = mcx_party_uri(mcx_store_keyring(session->store), message, &message->responder);
+
+    mcx_tracker_add_gmk_delivery(session->tracker,
+                                 &(mcx_gmk_delivery){ delivery->origin, key != NULL, key ? key->id : 0,
+                                                      mcx_store_text(session->store, recipient) });
+    while (key && mcx_parameters_take_group(&groups, &group)) {
+        mcx_tracker_add_key_group(session->tracker, key->id, mcx_store_text(session->store, group));
+        mcx_tracker_add_key_group(session->tracker, key->id, delivery->group);
+    }
+}
+
 const mcx_tracker *mcx_session_settled_tracker(mcx_session *session)
 {
     MCX_EACH_POINTER (const mcx_key, key, mcx_store_keys(session->store)) {
         if (key->verified && key->has_id)
             mcx_tracker_add_key(session->tracker, key->id, key->frame, key->group);
+    }
+    MCX_EACH_POINTER (const mcx_delivery, delivery, mcx_all_deliveries(session->deliveries)) {
+        if (delivery->message.has_header && mcx_delivery_kind(delivery) == MCX_GMK)
+            tell_of_gmk(session, delivery);
     }
     mcx_tracker_settle(session->tracker);
     return session->tracker;

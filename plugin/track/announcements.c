@@ -2,11 +2,31 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/floor.h"
 
+/* The burst that another leg was granted just now, if this is its Taken whatever user it names. */
+static mcx_burst_state *just_granted(const mcx_floor_input *s, const mcx_talker_id *who)
+{
+    const mcx_side *holder = s->leg->call->holder;
+    mcx_burst_state *burst = holder && holder->floor.state == MCX_HOLDING ? holder->floor.burst : NULL;
+
+    if (!burst || s->shared || s->leg->off_network || holder->leg == s->leg)
+        return NULL;
+    if (who->has_ssrc && burst->is.has_ssrc)
+        return who->ssrc == burst->is.ssrc ? burst : NULL;
+
+    const mcx_burst *before = mcx_pointer_at(burst->is.call->bursts, burst->is.number - 2);
+
+    return s->at.time_us - burst->is.grant.time_us <= MCX_IN_FLIGHT_US &&
+                   !(before && before->talker == who->user)
+               ? burst
+               : NULL;
+}
+
 /* Tells the leg of another's burst. */
 mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who)
 {
     mcx_burst_state *burst = mcx_find_burst(s->model, s->leg->call, who, s->at.time_us);
 
+    burst = burst ? burst : just_granted(s, who);
     if (!burst || (burst->holder && burst->holder->leg == s->leg))
         burst = mcx_burst_new(s->model, s->leg->call);
     if (burst->is.grant.frame == 0 && !burst->holder) {
@@ -14,6 +34,11 @@ mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who
         burst->is.authenticated = s->message->is.authenticated;
         burst->told_on = s->leg;
     }
+    /* The GUK-ID of the talker's own media goes before this. */
+    if (burst->holder && !s->shared)
+        mcx_bind_side(s->model, burst->holder, who->user, UINT32_MAX, MCX_BY_MEDIA);
+    if (who->user && !burst->announcement && !s->shared && !s->leg->off_network && mcx_is_proof(s->message))
+        burst->announcement = s->message;
     mcx_identify_burst(s->model, burst, who);
     if (!s->shared)
         mcx_end_heard_bursts(s->leg, burst, s->at);
@@ -32,7 +57,10 @@ static bool is_out_of_date(const mcx_floor_input *s)
 
     if (number < 0 || s->leg->off_network)
         return false;
-    if (s->leg->sequence >= 0 && ahead > 1 && ahead <= INT16_MAX && !s->leg->doubtful) {
+    if (s->leg->sequence >= 0 && ahead > 1 && ahead <= INT16_MAX && !s->leg->doubtful &&
+        mcx_loss_between(s->model->facts->counters, &s->from->host, &s->message->is.origin.dst,
+                         s->leg->sequence_us, s->at.time_us)
+                .lost == 0) {
         mcx_add_finding(s->model, MCX_FLOOR_SEQUENCE_GAP, &s->message->is,
                         "The sequence number goes from %d to %d", s->leg->sequence, number);
     }
@@ -40,6 +68,7 @@ static bool is_out_of_date(const mcx_floor_input *s)
     bool old = s->leg->newest_sequence >= 0 && (uint16_t)(s->leg->newest_sequence - number) <= INT16_MAX;
 
     s->leg->sequence = s->leg->newest_sequence = number;
+    s->leg->sequence_us = s->at.time_us;
     return old;
 }
 
@@ -48,7 +77,7 @@ static bool crossed_grant(const mcx_floor_input *s, bool out_of_date)
 {
     const mcx_floor *floor = &s->to->floor;
 
-    return floor->state == MCX_HOLDING && s->at.time_us - floor->since.time_us <= MCX_IN_FLIGHT_US &&
+    return floor->state == MCX_HOLDING && s->at.time_us - floor->since.time_us <= mcx_in_flight_us(s->leg) &&
            (out_of_date || floor->burst->is.packets == 0);
 }
 
@@ -60,10 +89,10 @@ static void settle_doubt(const mcx_floor_input *s)
     const mcx_control_event *first = s->from->first_sent;
 
     if (!burst || burst->permission != MCX_DOUBTFUL || !mcx_is_proof(s->message) ||
-        s->at.time_us - burst->is.first_media.time_us <= MCX_IN_FLIGHT_US)
+        s->at.time_us - burst->is.first_media.time_us <= mcx_in_flight_us(s->leg))
         return;
     if (!mcx_is_over(burst) || (first && first->is.origin.time_us <= burst->cause_us &&
-                                mcx_counts_packets(s->model->facts, &s->from->host, &s->to->host)))
+                                mcx_loss_from(s->model, s->from, 0, 0).is_counted))
         mcx_report_ungranted(s->model, burst);
 }
 
@@ -89,8 +118,10 @@ static void another_has_floor(const mcx_floor_input *s)
         return;
     }
     settle_doubt(s);
-    if (floor->state == MCX_QUEUED)
+    if (floor->state == MCX_QUEUED) {
+        floor->chance.grant_from_us = s->at.time_us;
         return;
+    }
     mcx_lose_floor(s, s->to, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
     /* A talker ignores such a Taken, so it is the server that is at fault if the talk goes on. */
     if (was_holding && mcx_is_proof(s->message)) {
@@ -130,7 +161,7 @@ void mcx_on_taken(const mcx_floor_input *s)
     bool out_of_date = is_out_of_date(s);
 
     if (s->leg->off_network) {
-        mcx_name_side(s->model, s->from, who.user);
+        mcx_name_side(s->model, s->from, who.user, MCX_BY_CLIENT);
         mcx_grant(s, s->from);
     } else if (s->to && s->message->said.ssrc_count <= 1 && is_about(s->to, &who)) {
         /* Some servers tell the talker too. */
@@ -155,6 +186,7 @@ void mcx_on_idle(const mcx_floor_input *s)
     /* Under dual floor it is the overriding talker, the later one, who has finished. */
     mcx_end_heard_bursts(leg, dual && leg->heard_count > 1 ? leg->heard[0] : NULL, s->at);
     leg->epoch++;
+    leg->idle_us = out_of_date || dual ? leg->idle_us : s->at.time_us;
     if (!s->to || crossed_grant(s, out_of_date))
         return;
 

@@ -1,4 +1,4 @@
-/* Links requests to answers and messages to acknowledgements, and reports those that got none.
+/* Links requests to answers, and messages to acknowledgements.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
@@ -62,12 +62,17 @@ static mcx_wait *wait_for(mcx_model *model, mcx_wait **slot, mcx_control_event *
         return wait;
     }
 
-    mcx_wait new = { message, 1, time_of(message), MCX_NEVER, false, false, !is_binding(message) };
+    mcx_wait new = { message,
+                     1,
+                     time_of(message),
+                     MCX_NEVER,
+                     .excused = !is_binding(message),
+                     .bursts_before = message->is.call ? message->is.call->bursts->len : 0 };
 
     /* What comes back next may be meant for either, and a try that crossed its answer needs no second one. */
     if (is_open(wait) && is_recent(wait, message))
         wait->excused = true;
-    if (wait && wait->met && time_of(message) - wait->until_us <= MCX_IN_FLIGHT_US)
+    if (wait && wait->met && time_of(message) - wait->until_us <= mcx_in_flight_us(message->from->leg))
         new.excused = true;
     give_up(wait, time_of(message));
     *slot = g_memdup2(&new, sizeof new);
@@ -80,6 +85,7 @@ static void meet(mcx_wait *wait, mcx_control_event *reply)
     int64_t elapsed = time_of(reply) - time_of(wait->first);
 
     wait->met = true;
+    wait->reply = reply;
     wait->until_us = time_of(reply);
     if (reply->is.response_us == MCX_NO_TIME && elapsed >= 0)
         reply->is.response_us = elapsed;
@@ -95,6 +101,8 @@ static bool may_answer(const mcx_control_event *reply, const mcx_wait *wait, mcx
     if (kind == MCX_TAKEN && mcx_service_of(reply->meaning) == MCX_SERVICE_MCVIDEO &&
         !reply->from->leg->off_network)
         return false; /* another's transmission does not stand in the way */
+    if (kind == MCX_TAKEN && asked == MCX_REQUEST && wait->tries > 1 && !is_open(wait))
+        return false; /* it answers the Release with which the client gave up */
     return is_recent(wait, reply) || (is_open(wait) && kind != MCX_TAKEN && kind != MCX_IDLE);
 }
 
@@ -175,6 +183,7 @@ static void ask(mcx_model *model, mcx_control_event *message)
     mcx_wait *wait = wait_for(model, &from->asked[kind], message);
 
     if (kind == MCX_RELEASE || kind == MCX_END_REQUEST) {
+        wait->ends_talk |= from->floor.state == MCX_HOLDING && !from->floor.shared;
         give_up(from->asked[MCX_REQUEST], time_of(message));
         give_up(from->asked[MCX_QUEUE_REQUEST], time_of(message));
     } else if (kind == MCX_REQUEST) {
@@ -186,6 +195,35 @@ static void ask(mcx_model *model, mcx_control_event *message)
         wait->for_ack = message->is.wants_ack;
         wait->excused |= !wait->for_ack && !(kind == MCX_CONNECT && membership &&
                                              membership->frame == wait->first->is.origin.frame);
+    }
+}
+
+/* A talker's Release is what brings an Idle about. Any other message may have crossed one, and finds its
+ * receiver in a state that drops it (TS 24.380 6.2.4.1). */
+static bool may_cross_idle(const mcx_wait *wait, const mcx_control_event *idle)
+{
+    const mcx_side *sender = wait->first->from;
+    const mcx_wait *release = sender->asked[MCX_RELEASE];
+    const mcx_burst *burst = wait->first->is.burst;
+    mcx_control_kind kind = wait->first->meaning->kind;
+    bool has_talked = burst && burst->packets > 0 &&
+                      time_of(wait->first) - burst->last_media.time_us < MCX_SILENCE_US - MCX_MS(1000);
+
+    if (ABS(time_of(idle) - wait->last_us) > mcx_in_flight_us(sender->leg))
+        return false;
+    if (sender != idle->from)
+        return time_of(idle) <= wait->last_us ||
+               !(kind == MCX_RELEASE && release && release->ends_talk && has_talked);
+    return time_of(idle) >= wait->last_us && kind != MCX_IDLE && kind != MCX_TAKEN &&
+           !(kind == MCX_GRANTED && burst && burst->packets > 0);
+}
+
+static void excuse_crossing(mcx_side *side, const mcx_control_event *idle)
+{
+    for (size_t i = 0;
+         side && idle && idle->meaning->kind == MCX_IDLE && i < G_N_ELEMENTS(side->unacknowledged); i++) {
+        if (side->unacknowledged[i] && !side->unacknowledged[i]->met)
+            side->unacknowledged[i]->excused |= may_cross_idle(side->unacknowledged[i], idle);
     }
 }
 
@@ -208,52 +246,8 @@ void mcx_link_message(mcx_model *model, mcx_control_event *message, mcx_side *ad
     if (message->is.wants_ack && message->is.is_floor)
         wait_for(model, &from->unacknowledged[message->said.subtype & MCX_SUBTYPE_BITS], message)->for_ack =
             true;
-}
-
-/* Whether the capture went on long enough to show a reply. One transmission proves little, so then the leg
- * itself must be seen to go on: captures that were joined have gaps. */
-static bool is_overdue(const mcx_model *model, const mcx_wait *wait)
-{
-    int64_t seen_us = wait->tries > 1 ? model->newest_us : wait->first->from->leg->last_us;
-
-    return MIN(seen_us, wait->until_us) - wait->last_us >=
-           (wait->tries >= MCX_TRIES ? MCX_LAST_RETRY_US : MCX_RETRY_US);
-}
-
-static bool is_to_blame(const mcx_model *model, const mcx_wait *wait)
-{
-    const mcx_control_event *message = wait->first;
-    const mcx_side *from = message->from;
-
-    if (wait->met || wait->excused || from->leg->doubtful || !from->peer->heard || !is_overdue(model, wait))
-        return false;
-    /* RTP from the next talker also ends the wait after a Release; only a repeat shows that nothing came. */
-    if (!wait->for_ack && message->meaning->kind == MCX_RELEASE && wait->tries == 1)
-        return false;
-    /* The capture may have lost the Release that withdrew a request. */
-    if (message->meaning->kind == MCX_REQUEST && wait->tries == 1 &&
-        mcx_lost_packet(model->facts, &message->is.origin.src, &message->is.origin.dst, time_of(message),
-                        wait->last_us + MCX_RETRY_US))
-        return false;
-    return !mcx_lost_packet(model->facts, &message->is.origin.dst, &message->is.origin.src, time_of(message),
-                            wait->last_us + MCX_RETRY_US);
-}
-
-void mcx_report_unanswered(mcx_model *model)
-{
-    for (guint i = 0; i < model->waits->len; i++) {
-        const mcx_wait *wait = model->waits->pdata[i];
-
-        if (!is_to_blame(model, wait))
-            continue;
-
-        mcx_finding finding = wait->for_ack ? MCX_FLOOR_MISSING_ACK : MCX_FLOOR_NO_ANSWER;
-        const char *what = wait->for_ack ? "asked for an acknowledgement and got none" : "got no answer";
-
-        if (wait->tries > 1)
-            mcx_add_finding(model, finding, &wait->first->is, "%s %s in %u tries", wait->first->is.title,
-                            what, wait->tries);
-        else
-            mcx_add_finding(model, finding, &wait->first->is, "%s %s", wait->first->is.title, what);
-    }
+    excuse_crossing(from, message);
+    excuse_crossing(from->peer, message);
+    if (from->peer && message->is.wants_ack)
+        excuse_crossing(from, from->peer->last_floor_sent);
 }

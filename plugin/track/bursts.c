@@ -7,10 +7,13 @@ mcx_burst_state *mcx_burst_new(mcx_model *model, mcx_call_state *call)
     mcx_burst_state *burst = mcx_pool_new(&model->pool, mcx_burst_state);
 
     g_ptr_array_add(call->is.bursts, burst);
+    g_ptr_array_add(model->bursts, burst);
     burst->is = (mcx_burst){
         .call = &call->is,
         .number = call->is.bursts->len,
         .access_us = MCX_NO_TIME,
+        .jitter_us = MCX_NO_TIME,
+        .listeners = g_array_new(FALSE, FALSE, sizeof(mcx_listener)),
         .authenticated = true,
     };
     call->latest = burst;

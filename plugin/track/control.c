@@ -3,7 +3,9 @@
 #include "plugin/track/model.h"
 
 enum {
-    BROADCAST_CALL = 0x4000 /* TS 24.380 8.2.3.15 */
+    BROADCAST_CALL = 0x4000, /* TS 24.380 8.2.3.15 */
+    TEMPORARY_GROUP = 0x0100,
+    UNICAST_MEDIA_FLOW_CONTROL = 11,
 };
 
 static bool is_waiting(const mcx_wait *wait)
@@ -108,6 +110,7 @@ static void learn_about_call(mcx_model *model, mcx_call_state *call, const mcx_c
         leg->service = names.service;
     if (message->said.indicator & BROADCAST_CALL)
         names.kind = MCX_CALL_BROADCAST;
+    call->may_be_regrouped |= (message->said.indicator & TEMPORARY_GROUP) != 0;
     mcx_name_call(model, call, &names);
 }
 
@@ -156,6 +159,11 @@ static void apply_on_leg(mcx_model *model, mcx_control_event *message)
     if (!from->first_sent)
         from->first_sent = message;
     from->last_sent = message;
+    from->sent_closed |= !message->is.authenticated;
+    from->has_stopped_flow |= message->meaning->subtype == UNICAST_MEDIA_FLOW_CONTROL &&
+                              strcmp(message->meaning->name, "MCPT") == 0;
+    if (call && message->is.is_floor && message->meaning->kind != MCX_ACK)
+        g_ptr_array_add(from->floor_sent, message);
 }
 
 void mcx_apply_control(mcx_model *model, mcx_control_event *message)
@@ -182,4 +190,25 @@ void mcx_apply_control(mcx_model *model, mcx_control_event *message)
     }
     if (message->is.call)
         mcx_extend_call((mcx_call_state *)message->is.call, mcx_moment_of(origin));
+}
+
+const mcx_control_event *mcx_floor_message_between(const mcx_side *side, mcx_control_kind kind,
+                                                   int64_t from_us, int64_t to_us)
+{
+    guint low = 0, high = side->floor_sent->len;
+    const mcx_control_event *message;
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+
+        if (mcx_time_of_event(side->floor_sent->pdata[middle]) < from_us)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    while ((message = mcx_pointer_at(side->floor_sent, low++)) && mcx_time_of_event(message) <= to_us) {
+        if (message->meaning->kind == kind)
+            return message;
+    }
+    return NULL;
 }

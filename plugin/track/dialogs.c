@@ -7,30 +7,59 @@ static bool is_method(const mcx_sip_message *said, const char *method)
     return g_strcmp0(said->method, method) == 0;
 }
 
-/* What a request says about its call. One that a server sends names the calling user. */
-static mcx_call names_in(const mcx_sip_event *event)
+static bool is_group_session(const mcx_sip_message *said)
 {
     static const char *const group_types[] = { "prearranged", "chat", "adhoc", NULL };
-    const mcx_sip_message *said = &event->said;
-    /* Without a session type the form tells: a client names a group as its target, and users in a list. */
-    bool group_session = said->info.session_type
-                             ? g_strv_contains(group_types, said->info.session_type)
-                             : said->method && said->info.request_uri && said->info.request_uri != said->to &&
-                                   !said->info.called_party && !said->info.calling_user;
-    mcx_call names = { .caller = said->info.calling_user, .group = said->info.calling_group };
+    const mcx_call_info *info = &said->info;
 
-    if (event->description)
+    if (info->session_type)
+        return g_strv_contains(group_types, info->session_type);
+    if (info->request_type)
+        return strstr(info->request_type, "group") != NULL;
+    /* Without a type the form tells: a client names a group as its target, and users in a list. */
+    return said->method && info->request_uri && info->request_uri != said->to && !info->called_party &&
+           !info->calling_user;
+}
+
+/* One server's request to another for a group is like a client's. */
+static bool calls_a_user(const mcx_model *model, const mcx_sip_message *said)
+{
+    return said->method && mcx_is_from_server(model->facts->names, said) &&
+           (said->info.calling_group || !is_group_session(said) || !said->info.request_uri ||
+            said->info.request_uri == said->to);
+}
+
+const char *mcx_user_named(const mcx_model *model, const mcx_sip_message *said, const char *sip_name)
+{
+    const char *id = mcx_id_of(model->facts->names, sip_name, said->service, said->origin.frame);
+
+    return id ? id : sip_name;
+}
+
+/* What a request says about its call. One that a server sends names the calling user. */
+static mcx_call names_in(const mcx_model *model, const mcx_sip_event *event)
+{
+    const mcx_sip_message *said = &event->said;
+    const mcx_call_info *info = &said->info;
+    mcx_call names = { .caller = info->calling_user, .group = info->calling_group, .service = said->service };
+
+    if (event->description && event->description->service)
         names.service = event->description->service;
-    if (!names.group && group_session && !said->info.calling_user)
-        names.group = said->info.request_uri;
-    if (names.group || group_session) {
-        names.kind = MCX_CALL_GROUP;
-    } else if (said->info.session_type || said->info.called_party) {
+    if (!names.group && is_group_session(said) && !calls_a_user(model, said))
+        names.group = info->request_uri;
+    if (names.group || is_group_session(said)) {
+        names.kind = g_strcmp0(info->broadcast, "true") == 0 ? MCX_CALL_BROADCAST : MCX_CALL_GROUP;
+    } else if (info->session_type || info->called_party || info->request_type) {
         names.kind = MCX_CALL_PRIVATE;
-        names.callee = said->info.called_party ? said->info.called_party : said->info.request_uri;
+        names.callee = info->called_party ? info->called_party : info->request_uri;
+    } else if (g_strcmp0(info->key_kind, "PCK") == 0 && said->method) {
+        names = (mcx_call){ .service = names.service,
+                            .kind = MCX_CALL_PRIVATE,
+                            .caller = info->key_from,
+                            .callee = info->key_to };
     }
-    if (!names.caller && names.kind)
-        names.caller = said->from;
+    if (!names.caller && names.kind && !calls_a_user(model, said))
+        names.caller = mcx_user_named(model, said, said->from);
     return names;
 }
 
@@ -43,15 +72,25 @@ static unsigned sender_of(const mcx_leg *leg, const mcx_sip_message *said)
     return (said->from == leg->dialog.from) != (said->method != NULL);
 }
 
-/* One end is a server. Where the XML does not tell which, floor control will. */
-static void name_sides(mcx_leg *leg, const mcx_sip_message *said, const mcx_call *names)
+/* One end is a server, unless the request goes straight to the user whom it calls. Where the XML does not
+ * tell which, floor control will. */
+static void name_sides(mcx_model *model, mcx_leg *leg, const mcx_sip_message *said, const mcx_call *names)
 {
-    if (said->info.calling_user && said->info.calling_user != said->from) {
-        leg->sides[1]->is.user = said->info.request_uri ? said->info.request_uri : said->to;
-    } else {
-        leg->sides[0]->is.user = said->from;
-        leg->sides[1]->is.user = names->kind && !said->info.calling_user ? NULL : said->to;
+    bool is_direct = names->callee && names->callee == mcx_user_named(model, said, said->to);
+    bool from_caller = names->caller && names->caller == mcx_user_named(model, said, said->from);
+
+    if (calls_a_user(model, said) && !(is_direct && from_caller && !said->info.calling_user)) {
+        mcx_identify_side(model, leg->sides[1], said->to,
+                          said->info.request_uri != names->group ? said->info.request_uri : NULL);
+        if (!leg->sides[0]->is.role)
+            mcx_assume_role(leg->sides[0], MCX_SERVER);
+        return;
     }
+    mcx_identify_side(model, leg->sides[0], said->from, said->info.calling_user);
+    if (!names->kind || is_direct || !mcx_is_from_client(model->facts->names, said))
+        mcx_identify_side(model, leg->sides[1], said->to, NULL);
+    else if (!leg->sides[0]->is.role)
+        mcx_assume_role(leg->sides[0], MCX_PARTICIPANT);
 }
 
 static mcx_leg *start_dialog(mcx_model *model, const mcx_sip_event *event, const mcx_call *names)
@@ -68,7 +107,7 @@ static mcx_leg *start_dialog(mcx_model *model, const mcx_sip_event *event, const
     leg->dialog.is_new = is_method(said, "INVITE") && (names->kind || said->cseq <= 1);
     leg->sides[sender]->signalling = said->origin.src;
     leg->sides[!sender]->signalling = said->origin.dst;
-    name_sides(leg, said, names);
+    name_sides(model, leg, said, names);
     mcx_enter(model, MCX_LEG_BY_CALL_ID, said->call_id, 0, leg);
     if (!names->kind)
         mcx_enter(model, MCX_LEG_BY_USER, said->from, 0, leg);
@@ -92,16 +131,42 @@ static mcx_call_state *call_in_progress(const mcx_model *model, mcx_leg *leg, co
     return leg->dialog.is_new || earlier->crowded ? NULL : earlier->call;
 }
 
+/* The call that a client has just asked for, and whose caller is known by a SIP name alone, gets its caller
+ * from the server's onward INVITE. */
+static mcx_call_state *called_onward(mcx_model *model, mcx_call_state *call, const mcx_sip_message *said,
+                                     const mcx_call *names)
+{
+    mcx_call_state *asked =
+        call || !names->callee ? call : mcx_look_up(model, MCX_CALL_BY_USERS, NULL, (uintptr_t)names->callee);
+    const mcx_leg *first = asked ? asked->first_leg : NULL;
+
+    if (!first || !said->info.calling_user || asked->open_legs != 1 || first->ended ||
+        first->sides[0]->is_identified || first->sides[0]->is.role != MCX_PARTICIPANT ||
+        said->origin.time_us - asked->is.start.time_us > MCX_LINGER_US)
+        return call;
+    mcx_name_side(model, first->sides[0], said->info.calling_user, MCX_BY_SERVER);
+    asked->is.caller = said->info.calling_user;
+    return asked;
+}
+
 static void start_call(mcx_model *model, mcx_leg *leg, const mcx_sip_event *event, const mcx_call *names)
 {
     mcx_moment at = mcx_moment_of(&event->said.origin);
     mcx_call_state *running = call_in_progress(model, leg, event);
-    mcx_call_state *call = mcx_call_named(model, names, at.time_us);
+    mcx_call_state *call =
+        called_onward(model, mcx_call_named(model, names, at.time_us), &event->said, names);
 
     if (!call)
         call = running && !names->kind ? running : mcx_call_new(model, at);
-    if (call->is.start.frame == at.frame)
+    if (call->is.start.frame == at.frame) {
         call->is.start_seen = leg->dialog.is_new;
+        call->first_leg = leg;
+        if (names->callee)
+            mcx_enter(model, MCX_CALL_BY_USERS, NULL, (uintptr_t)names->callee, call);
+    }
+    call->is_ambient |=
+        event->said.info.session_type && g_str_has_prefix(event->said.info.session_type, "ambient");
+    call->may_be_regrouped |= g_strcmp0(event->said.info.session_type, "adhoc") == 0;
     mcx_join_call(model, leg, call, at);
 }
 
@@ -152,7 +217,8 @@ static void apply_answer(mcx_model *model, mcx_leg *leg, mcx_sip_event *event)
     /* Later SDP may repeat mc_granted without meaning it, and so may a 200 that is sent again. */
     if (!options->granted || !leg->call || leg->left || offerer->floor.state == MCX_HOLDING ||
         !(is_first || (offerer->floor.state == MCX_PENDING && !offerer->floor.requested_by)) ||
-        (is_first && offerer->floor.burst && offerer->floor.burst->is.grant.frame != 0))
+        (is_first && offerer->floor.burst &&
+         (offerer->floor.burst->is.grant.frame != 0 || mcx_is_over(offerer->floor.burst))))
         return;
     if (offerer->is.role == MCX_ROLE_UNKNOWN)
         mcx_assume_role(offerer, MCX_PARTICIPANT);
@@ -174,6 +240,14 @@ static void apply_description(mcx_model *model, mcx_leg *leg, unsigned sender, m
     if (!leg->service)
         leg->service = event->description->service;
     leg->sides[sender]->description = event->description;
+    for (size_t i = 0; i < event->description->count; i++) {
+        const mcx_media_line *line = &event->description->lines[i];
+
+        leg->sides[sender]->was_on_hold |=
+            line->kind == MCX_MEDIA_AUDIO && !(line->sends && line->receives && line->endpoint.port != 0);
+    }
+    if (!event->first)
+        g_ptr_array_add(leg->sides[sender]->descriptions, (gpointer)event->description);
     mcx_route_session(model, leg, mcx_moment_of(&event->said.origin));
     if (is_answer)
         apply_answer(model, leg, event);
@@ -181,33 +255,48 @@ static void apply_description(mcx_model *model, mcx_leg *leg, unsigned sender, m
         apply_offer(leg, sender, event);
 }
 
-/* After these the request is sent again, with credentials or another session timer. */
-static bool is_challenge(unsigned status)
+static void note_result(mcx_call_state *call, const mcx_sip_message *response)
 {
-    return status == 401 || status == 407 || status == 422;
-}
-
-static void note_result(mcx_call_state *call, unsigned status)
-{
-    if (call && (call->is.sip_status == 0 || is_challenge(call->is.sip_status)))
-        call->is.sip_status = status;
+    if (call && (call->is.sip_status == 0 || mcx_is_challenge(call->is.sip_status))) {
+        call->is.sip_status = response->status;
+        call->is.warning = response->warning;
+    }
 }
 
 static void apply_final_response(mcx_leg *leg, const mcx_sip_event *event)
 {
     const mcx_sip_message *said = &event->said;
 
-    /* Without the method of the CSeq, only its SDP tells the 200 of an INVITE from that of a CANCEL or PRACK.
-     */
+    bool is_for_invite = said->cseq_method
+                             ? strcmp(said->cseq_method, "INVITE") == 0
+                             : said->status >= 300 || event->description || leg->dialog.answered;
+
     if (leg->dialog.established || !leg->dialog.is_new || said->cseq != leg->dialog.invite_cseq ||
-        (said->status < 300 && !event->description && !leg->dialog.answered))
+        !is_for_invite)
         return;
     if (!leg->pre_established && leg->call && leg->call->is.call_ids->pdata[0] == leg->dialog.call_id)
-        note_result(leg->call, said->status);
+        note_result(leg->call, said);
+    leg->dialog.final = event;
     if (said->status < 300)
         leg->dialog.established = true;
-    else if (!is_challenge(said->status))
+    else if (!mcx_is_challenge(said->status))
         mcx_end_leg(leg, mcx_moment_of(&said->origin));
+}
+
+static void follow_setup(mcx_dialog *dialog, const mcx_sip_event *event)
+{
+    const mcx_sip_message *said = &event->said;
+
+    if (is_method(said, "INVITE") && (!dialog->invite || said->cseq > dialog->invite_cseq)) {
+        dialog->invite = event;
+        dialog->invite_cseq = said->cseq;
+        dialog->final = NULL;
+        dialog->is_acknowledged = false;
+    }
+    if (is_method(said, "INVITE"))
+        dialog->last_invite = event;
+    dialog->is_cancelled |= is_method(said, "CANCEL");
+    dialog->is_acknowledged |= is_method(said, "ACK") && said->cseq == dialog->invite_cseq;
 }
 
 static void apply_to_dialog(mcx_model *model, mcx_leg *leg, mcx_sip_event *event, const mcx_call *names)
@@ -219,8 +308,8 @@ static void apply_to_dialog(mcx_model *model, mcx_leg *leg, mcx_sip_event *event
 
     leg->sides[sender]->heard = true;
     leg->last_us = MAX(leg->last_us, at.time_us);
-    if (is_method(said, "INVITE") && sender == 0 && !leg->dialog.established)
-        leg->dialog.invite_cseq = said->cseq;
+    if (sender == 0 && !leg->dialog.established)
+        follow_setup(&leg->dialog, event);
     if (event->description && !leg->ended && said->status < 300)
         apply_description(model, leg, sender, event);
     if (said->status >= 200)
@@ -234,6 +323,9 @@ static void apply_to_dialog(mcx_model *model, mcx_leg *leg, mcx_sip_event *event
     mcx_sent_by(&event->is, leg->sides[sender]);
     event->is.call = call ? &call->is : NULL;
     event->leg = leg;
+    if (leg->dialog.invite && said->cseq <= leg->dialog.invite_cseq &&
+        (sender == 0) == (said->method != NULL))
+        event->is.procedure_kind = "call";
 }
 
 /* The answer to a REFER, and whatever else follows in its dialog. */
@@ -242,11 +334,14 @@ static void apply_to_refer(mcx_call_state *call, mcx_sip_event *event)
     const mcx_sip_message *said = &event->said;
 
     if (said->status >= 200)
-        note_result(call, said->status);
-    if (call->is.sip_status >= 300 && !is_challenge(call->is.sip_status) && call->open_legs == 0)
+        note_result(call, said);
+    if (said->status >= 400 && said->status == call->is.sip_status)
+        call->refusal = event;
+    if (call->is.sip_status >= 300 && !mcx_is_challenge(call->is.sip_status) && call->open_legs == 0)
         call->is.end_seen = true;
     mcx_extend_call(call, mcx_moment_of(&said->origin));
     event->is.call = &call->is;
+    event->is.procedure_kind = "call";
 }
 
 /* In a capture that starts late or has one direction, an answer may be the first that is seen. */
@@ -261,13 +356,17 @@ static bool starts_dialog(const mcx_sip_event *event)
 void mcx_apply_sip(mcx_model *model, mcx_sip_event *event)
 {
     const mcx_sip_message *said = &event->said;
-    mcx_call names = names_in(event);
+    mcx_call names = names_in(model, event);
     mcx_leg *leg = mcx_look_up(model, MCX_LEG_BY_CALL_ID, said->call_id, 0);
     mcx_call_state *referred = mcx_look_up(model, MCX_CALL_BY_REFER, said->call_id, 0);
 
     event->leg = NULL;
-    event->is.title = said->method ? said->method : "Response";
-    event->is.user = said->method ? said->from : said->to;
+    event->is.title = said->method
+                          ? said->method
+                          : mcx_model_text(model, "%u%s%s", said->status, said->cseq_method ? " to " : "",
+                                           said->cseq_method ? said->cseq_method : "");
+    event->is.user = mcx_user_named(model, said, said->method ? said->from : said->to);
+    event->is.repeats = event->first ? event->first->is.origin.frame : 0;
     if (is_method(said, "REFER") && (event->description || names.kind) && (!referred || leg)) {
         mcx_refer(model, event, &names);
         return;

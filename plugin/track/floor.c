@@ -3,7 +3,8 @@
 #include "plugin/track/floor.h"
 
 enum {
-    NO_PERMISSION_TO_SEND = 3 /* a cause of Floor Revoke */
+    NO_PERMISSION_TO_SEND = 3, /* a cause of Floor Revoke */
+    NOT_QUEUED = 254,          /* a queue position */
 };
 
 static void set_state(mcx_side *side, mcx_floor_state state, const mcx_control_event *message, mcx_moment at)
@@ -47,8 +48,10 @@ void mcx_reset_floor(mcx_side *side, mcx_floor_state state, mcx_moment at)
 
     if (talks)
         mcx_end_burst(burst, at);
-    side->floor = (mcx_floor){ .burst = burst,
-                               .grace_us = talks ? at.time_us + MCX_IN_FLIGHT_US : side->floor.grace_us };
+    side->floor =
+        (mcx_floor){ .burst = burst,
+                     .grace_us = talks ? at.time_us + mcx_in_flight_us(side->leg) : side->floor.grace_us,
+                     .chance = { at.time_us - MCX_IN_FLIGHT_US, at.time_us - MCX_IN_FLIGHT_US, false } };
     set_state(side, state, NULL, at);
     side->floor.proven = state == MCX_NO_PERMISSION;
 }
@@ -63,6 +66,8 @@ void mcx_request_floor(mcx_side *side, mcx_control_event *message, mcx_moment at
     floor->request = at;
     floor->requested_by = message;
     floor->waited_in_queue = false;
+    floor->chance = (mcx_chance){ at.time_us, at.time_us, true };
+    floor->rival = floor->state == MCX_HOLDING ? floor->rival : NULL;
     if (floor->state != MCX_HOLDING)
         set_state(side, MCX_PENDING, message, at);
 }
@@ -73,7 +78,7 @@ static void report_if_early(const mcx_floor_input *s, const mcx_side *side)
     mcx_burst_state *burst = side->floor.burst;
 
     if (is_stray(burst) && mcx_is_proof(s->message) &&
-        s->at.time_us - burst->is.first_media.time_us > MCX_IN_FLIGHT_US)
+        s->at.time_us - burst->is.first_media.time_us > mcx_in_flight_us(s->leg))
         mcx_report_ungranted(s->model, burst);
 }
 
@@ -92,7 +97,7 @@ static mcx_burst_state *burst_for_grant(mcx_model *model, mcx_side *side, const 
         mcx_end_burst(burst, at);
     burst = mcx_find_burst(model, side->leg->call, who, at.time_us);
     if (burst && !burst->holder && burst->told_on != side->leg && burst->is.grant.frame != 0 &&
-        at.time_us - burst->is.grant.time_us <= MCX_IN_FLIGHT_US)
+        at.time_us - burst->is.grant.time_us <= mcx_in_flight_us(side->leg))
         return burst;
     return mcx_burst_new(model, side->leg->call);
 }
@@ -126,6 +131,8 @@ mcx_burst_state *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_con
     mcx_give_burst(side, burst);
     mcx_identify_burst(model, burst, &who);
     burst->is.grant = at;
+    burst->granted_by = message;
+    burst->grant_event = model->here;
     burst->is.authenticated = !message || message->is.authenticated;
     time_access(burst, floor);
     *floor = (mcx_floor){ .burst = burst };
@@ -134,6 +141,24 @@ mcx_burst_state *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_con
     side->leg->call->holder = side;
     side->leg->sequence = -1; /* the talker gets no Taken, which may use up a number */
     return burst;
+}
+
+/* A grant that the capture lacks must follow this message. So must its request, unless that may be queued, or
+ * has crossed the message. */
+static void narrow_chance(const mcx_floor_input *s, mcx_side *side)
+{
+    mcx_chance *chance = &side->floor.chance;
+    mcx_control_kind kind = s->message->meaning->kind;
+    const mcx_wait *request = side->asked[MCX_REQUEST];
+
+    chance->grant_from_us = s->at.time_us;
+    if (s->from == side) {
+        *chance = (mcx_chance){ s->at.time_us, s->at.time_us, false };
+    } else if (side->floor.state == MCX_HOLDING || kind == MCX_IDLE || kind == MCX_DENY) {
+        chance->request_from_us = MAX(chance->request_from_us, s->at.time_us - mcx_in_flight_us(s->leg));
+        chance->was_asked =
+            request && request->tries > 1 && s->at.time_us - request->last_us <= mcx_in_flight_us(s->leg);
+    }
 }
 
 /* Media that was under way when permission ended is allowed for grace_us. */
@@ -149,7 +174,8 @@ void mcx_lose_floor(const mcx_floor_input *s, mcx_side *side, mcx_floor_state st
         burst->is.revoked = s->message->meaning->kind == MCX_REVOKE;
     }
     if (was_allowed)
-        floor->grace_us = s->at.time_us + grace_us;
+        floor->grace_us = s->at.time_us + grace_us + (grace_us > 0 ? s->leg->slack_us : 0);
+    narrow_chance(s, side);
     floor->rival = NULL;
     floor->shared = false;
     /* The first reason is the one to name. */
@@ -171,8 +197,11 @@ static void on_request(const mcx_floor_input *s)
     mcx_side *side = s->from;
     const mcx_burst_state *burst = side->floor.burst;
 
-    mcx_name_side(s->model, side, s->message->said.user_id);
+    mcx_name_side(s->model, side, s->message->said.user_id, MCX_BY_CLIENT);
     mcx_route_ssrc(s->model, side, s->message->said.ssrc, s->at);
+    /* The capture lacks the end of that burst too. Its excuse must not cover the next. */
+    if (is_stray(burst) && burst->permission == MCX_EXCUSED)
+        mcx_end_burst(side->floor.burst, s->at);
     s->leg->requester = side;
     if (s->message->is.repeats) {
         report_if_early(s, side);
@@ -182,6 +211,7 @@ static void on_request(const mcx_floor_input *s)
         s->message->is.repeats = burst->is.request.frame;
         s->message->is.burst = &burst->is;
         side->asked[MCX_REQUEST]->excused = true;
+        side->floor.burst->was_asked_again = true;
     } else {
         mcx_request_floor(side, s->message, s->at);
     }
@@ -192,14 +222,14 @@ static void on_release(const mcx_floor_input *s)
     mcx_side *side = s->from;
     mcx_burst_state *burst = side->floor.burst;
 
-    mcx_name_side(s->model, side, s->message->said.user_id);
+    mcx_name_side(s->model, side, s->message->said.user_id, MCX_BY_CLIENT);
     /* It stopped as soon as a Revoke got through. */
     if (is_stray(burst) && side->floor.revoked_us != 0 &&
-        s->at.time_us - side->floor.revoked_us <= MCX_IN_FLIGHT_US)
+        s->at.time_us - side->floor.revoked_us <= mcx_in_flight_us(s->leg))
         mcx_excuse_ungranted(burst);
     mcx_link_to_burst(s, side);
     mcx_lose_floor(s, side, MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
-    side->floor.grace_us = MIN(side->floor.grace_us, s->at.time_us + MCX_IN_FLIGHT_US);
+    side->floor.grace_us = MIN(side->floor.grace_us, s->at.time_us + mcx_in_flight_us(s->leg));
 }
 
 static void on_revoke(const mcx_floor_input *s)
@@ -258,7 +288,7 @@ void mcx_grant(const mcx_floor_input *s, mcx_side *side)
                            mcx_is_over(floor->burst) && floor->burst->is.grant.frame != 0 &&
                            s->at.time_us - floor->burst->is.grant.time_us <= MCX_RETRY_US &&
                            side->last_sent && side->last_sent->meaning->kind == MCX_RELEASE &&
-                           s->at.time_us - side->last_sent->is.origin.time_us <= MCX_IN_FLIGHT_US;
+                           s->at.time_us - side->last_sent->is.origin.time_us <= mcx_in_flight_us(s->leg);
 
     if (s->leg->off_network)
         hand_over(s, side);
@@ -270,7 +300,7 @@ void mcx_grant(const mcx_floor_input *s, mcx_side *side)
         if (floor->requested_by)
             report_if_early(s, side);
         else if (is_stray(floor->burst) &&
-                 s->at.time_us - floor->burst->is.first_media.time_us <= MCX_IN_FLIGHT_US)
+                 s->at.time_us - floor->burst->is.first_media.time_us <= mcx_in_flight_us(s->leg))
             mcx_excuse_ungranted(
                 floor->burst); /* the capture lacks the request, and the media overtook the grant */
         note_rival(s);
@@ -290,7 +320,7 @@ static void on_granted(const mcx_floor_input *s)
 
     if (s->to) {
         if (s->leg->off_network)
-            mcx_name_side(s->model, s->to, who.user);
+            mcx_name_side(s->model, s->to, who.user, MCX_BY_CLIENT);
         mcx_grant(s, s->to);
     } else if (s->leg->off_network) {
         hand_over(s, NULL);
@@ -312,9 +342,13 @@ static void on_queue_info(const mcx_floor_input *s)
 {
     if (!s->to || s->to->floor.state == MCX_HOLDING)
         return;
+    bool is_queued = s->message->said.queue_position != NOT_QUEUED;
+
+    /* The request keeps its time, so a grant that comes all the same is timed from it. */
     report_if_early(s, s->to);
-    mcx_lose_floor(s, s->to, MCX_QUEUED, MCX_IN_FLIGHT_US);
-    s->to->floor.waited_in_queue = true;
+    mcx_lose_floor(s, s->to, is_queued ? MCX_QUEUED : MCX_NO_PERMISSION, MCX_IN_FLIGHT_US);
+    s->to->floor.waited_in_queue |= is_queued;
+    s->to->floor.chance.was_asked = true;
 }
 
 /* An Ack for an answer that the capture lacks shows that the answer came. */

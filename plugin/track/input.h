@@ -13,13 +13,20 @@
     X(calling_user) \
     X(calling_group) \
     X(called_party) \
-    X(request_type) X(response_type) X(emergency) X(imminent_peril) X(alert) X(alert_received) X(broadcast) \
-        X(regroup_action) X(regroup_uri) X(listening_status) \
-            X(location) /* "Report", "Request" or "Configuration" */ \
-        X(bearer)       /* the element under the root of an MBMS document */ \
-        X(presence)     /* "groups" or "aliases" */ \
-        X(presentity)   /* whose they are */ \
-        X(token)        /* any text if there is an access token */ \
+    X(request_type) \
+    X(response_type) \
+    X(emergency) \
+    X(imminent_peril) \
+    X(alert) \
+    X(alert_received) \
+    X(broadcast) \
+    X(regroup_action) \
+    X(regroup_uri) \
+    X(listening_status) X(location) /* "Report", "Request" or "Configuration" */ \
+        X(bearer)                   /* the element under the root of an MBMS document */ \
+        X(presence)                 /* "groups" or "aliases" */ \
+        X(presentity)               /* whose they are */ \
+        X(token)                    /* any text if there is an access token */ \
         X(token_owner) X(key_kind) X(key_from) X(key_to) /* of its first I_MESSAGE */
 
 /* A group or a functional alias in a presence document. */
@@ -114,7 +121,25 @@ typedef struct {
     uint32_t key_id;    /* 0 without one */
     bool relayed;       /* the same protected packet was seen on another flow */
     const char *talker; /* from the GUK-ID; lives as long as the capture */
-
+    bool has_marker;
+    uint8_t payload_type;
+    uint16_t sequence;
+    uint32_t timestamp, clock_rate; /* the rate is 0 if no SDP tells it */
 } mcx_media_packet;
+
+/* The index of one SRTCP packet, which its sender counts for each key and SSRC (RFC 3711 3.4). */
+typedef struct {
+    mcx_origin origin;
+    uint32_t ssrc, key_id, index;
+    bool is_control; /* and no report */
+} mcx_srtcp_sighting;
+
+/* An I_MESSAGE with a GMK, as far as it is known. */
+typedef struct {
+    mcx_origin origin;
+    bool has_key_id;
+    uint32_t key_id;
+    const char *recipient;
+} mcx_gmk_delivery;
 
 #endif

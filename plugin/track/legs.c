@@ -7,6 +7,10 @@ static mcx_side *side_new(mcx_model *model, mcx_leg *leg)
     mcx_side *side = mcx_pool_new(&model->pool, mcx_side);
 
     side->leg = leg;
+    side->descriptions = g_ptr_array_new();
+    side->carriages = g_ptr_array_new();
+    side->floor_sent = g_ptr_array_new();
+    g_ptr_array_add(model->sides, side);
     return side;
 }
 
@@ -66,13 +70,37 @@ bool mcx_leg_is_live(const mcx_leg *leg, int64_t now_us)
     return leg->dialog.call_id || now_us - leg->last_us <= MCX_INACTIVITY_US;
 }
 
-void mcx_name_side(mcx_model *model, mcx_side *side, const char *user)
+void mcx_bind_side(mcx_model *model, const mcx_side *side, const char *user, uint32_t frame,
+                   mcx_name_source source)
+{
+    if (!side->leg->doubtful)
+        model->hindsight->grew |=
+            mcx_bind_name(model->facts->names, side->sip_name, user, side->leg->service, frame, source);
+}
+
+void mcx_name_side(mcx_model *model, mcx_side *side, const char *user, mcx_name_source source)
 {
     if (!user || (side->named && side->is.user == user))
         return;
+    mcx_bind_side(model, side, user, model->here->origin.frame, source);
+    if (side->is_identified)
+        return;
     side->is.user = user;
+    side->is.sip_name = side->sip_name != user ? side->sip_name : NULL;
     side->named = true;
     mcx_enter(model, MCX_SIDE_BY_USER, side->leg, (uintptr_t)user, side);
+}
+
+/* user is what the message itself says, or NULL. Until an ID is known, the SIP name stands in. */
+void mcx_identify_side(mcx_model *model, mcx_side *side, const char *sip_name, const char *user)
+{
+    const char *id =
+        user ? user : mcx_id_of(model->facts->names, sip_name, side->leg->service, model->here->origin.frame);
+
+    side->sip_name = sip_name;
+    side->is.user = id ? id : sip_name;
+    side->is.sip_name = id && id != sip_name ? sip_name : NULL;
+    side->named = side->is_identified = id != NULL;
 }
 
 void mcx_assume_role(mcx_side *side, mcx_role role)
@@ -147,6 +175,9 @@ mcx_call_state *mcx_call_new(mcx_model *model, mcx_moment at)
         .end = at,
         .parties = g_array_new(FALSE, FALSE, sizeof(mcx_party)),
         .key_changes = g_array_new(FALSE, FALSE, sizeof(mcx_key_change)),
+        .causes = g_array_new(FALSE, FALSE, sizeof(mcx_finding)),
+        .end_to_end_us = MCX_NO_TIME,
+        .mouth_to_ear_us = MCX_NO_TIME,
         .call_ids = g_ptr_array_new(),
         .bursts = g_ptr_array_new(),
         .events = g_ptr_array_new(),
@@ -201,7 +232,9 @@ void mcx_extend_call(mcx_call_state *call, mcx_moment at)
 
 void mcx_join_call(mcx_model *model, mcx_leg *leg, mcx_call_state *call, mcx_moment at)
 {
-    mcx_membership membership = { at.frame, call, MCX_NEVER };
+    const mcx_membership *before = mcx_pointer_at(leg->calls, leg->calls->len - 1);
+    mcx_membership membership = { before ? MAX(at.frame, before->frame) : at.frame, call, at.time_us,
+                                  MCX_NEVER };
 
     mcx_leave_call(leg, at);
     g_ptr_array_add(leg->calls, g_memdup2(&membership, sizeof membership));
@@ -209,6 +242,7 @@ void mcx_join_call(mcx_model *model, mcx_leg *leg, mcx_call_state *call, mcx_mom
     leg->left = leg->noted_closed = false;
     leg->sequence = leg->newest_sequence = -1;
     call->is.end_seen = false;
+    call->has_bearer |= leg->bearer;
     call->open_legs += !leg->bearer; /* a bearer that is never unmapped must not keep a call going */
     mcx_add_call_id(model, call, leg->dialog.call_id);
     mcx_name_call(model, call, &(mcx_call){ .service = leg->service, .off_network = leg->off_network });
@@ -279,7 +313,9 @@ void mcx_list_parties(mcx_model *model, mcx_call_state *call)
         bool is_server = side->is.role == MCX_SERVER;
         mcx_endpoint address = mcx_host_of(side->host.address_len ? &side->host : &side->signalling);
 
-        add_party(model, call, (mcx_party){ is_server ? NULL : side->is.user, address, side->is.role });
+        add_party(model, call,
+                  (mcx_party){ is_server ? NULL : side->is.user, address, side->is.role,
+                               is_server ? NULL : side->is.sip_name });
     }
     add_party(model, call, (mcx_party){ .user = call->is.caller });
     add_party(model, call, (mcx_party){ .user = call->is.callee });

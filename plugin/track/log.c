@@ -14,13 +14,34 @@ gboolean mcx_stream_key_equal(gconstpointer a, gconstpointer b)
 
 static void clear_stream(gpointer stream)
 {
+    g_array_unref(((mcx_media_stream *)stream)->packets);
     g_ptr_array_unref(((mcx_media_stream *)stream)->runs);
+}
+
+static guint sip_hash(gconstpointer event)
+{
+    const mcx_sip_message *said = &((const mcx_sip_event *)event)->said;
+
+    return g_direct_hash(said->call_id) + 257 * said->cseq + said->status +
+           mcx_endpoint_hash(&said->origin.src);
+}
+
+static gboolean is_same_sip(gconstpointer first, gconstpointer second)
+{
+    const mcx_sip_message *a = &((const mcx_sip_event *)first)->said,
+                          *b = &((const mcx_sip_event *)second)->said;
+
+    return a->call_id == b->call_id && a->cseq == b->cseq && a->status == b->status &&
+           a->method == b->method && a->cseq_method == b->cseq_method && a->from == b->from &&
+           mcx_same_flow(&a->origin, &b->origin);
 }
 
 void mcx_log_init(mcx_log *log)
 {
     *log = (mcx_log){
         .events = g_ptr_array_new(),
+        .segments = g_ptr_array_new(),
+        .sip_seen = g_hash_table_new(sip_hash, is_same_sip),
         .by_frame = g_hash_table_new(NULL, NULL),
         .streams = g_hash_table_new_full(mcx_stream_key_hash, mcx_stream_key_equal, clear_stream, NULL),
         .strings = g_string_chunk_new(4096),
@@ -30,6 +51,8 @@ void mcx_log_init(mcx_log *log)
 void mcx_log_clear(mcx_log *log)
 {
     g_ptr_array_unref(log->events);
+    g_ptr_array_unref(log->segments);
+    g_hash_table_unref(log->sip_seen);
     g_hash_table_unref(log->by_frame);
     g_hash_table_unref(log->streams);
     g_string_chunk_free(log->strings);
@@ -52,10 +75,16 @@ void mcx_forget_conclusions(mcx_event *event)
 {
     static const mcx_party nobody;
 
-    *event = (mcx_event){
-        event->origin,      event->kind,           event->position,           event->next, &nobody, &nobody,
-        .title = "Message", .authenticated = true, .response_us = MCX_NO_TIME
-    };
+    *event = (mcx_event){ event->origin,
+                          event->captured_us,
+                          event->kind,
+                          event->position,
+                          event->next,
+                          &nobody,
+                          &nobody,
+                          .title = "Message",
+                          .authenticated = true,
+                          .response_us = MCX_NO_TIME };
 }
 
 static void *append(mcx_log *log, size_t size, mcx_event_kind kind, const mcx_origin *origin)
@@ -64,7 +93,7 @@ static void *append(mcx_log *log, size_t size, mcx_event_kind kind, const mcx_or
 
     event->kind = kind;
     event->origin = *origin;
-    event->origin.time_us = mcx_sane_time(origin->time_us);
+    event->origin.time_us = event->captured_us = mcx_sane_time(origin->time_us);
     g_ptr_array_add(log->events, event);
     return event;
 }
@@ -83,7 +112,13 @@ static const mcx_description *describe(mcx_log *log, const mcx_sdp *sdp)
     for (size_t i = 0; i < count; i++) {
         const mcx_sdp_media *media = &sdp->media[i];
 
-        description->lines[i] = (mcx_media_line){ media->kind, media->endpoint, media->rtcp_port };
+        description->lines[i] = (mcx_media_line){ media->kind,
+                                                  media->endpoint,
+                                                  media->rtcp_port,
+                                                  media->secure_profile,
+                                                  media->sends,
+                                                  media->receives,
+                                                  { media->payload_types[0], media->payload_types[1] } };
         if (media->kind == MCX_MEDIA_CONTROL && media->endpoint.port != 0 && !description->control) {
             description->control = &description->lines[i];
             description->floor = media->floor;
@@ -130,6 +165,10 @@ mcx_event *mcx_log_sip(mcx_log *log, const mcx_sip_message *message)
     keep_texts(log, (const char **[]){ &said->call_id, &said->method, &said->from, &said->to,
                                        &said->cseq_method, &said->event, &said->subscription_state, NULL });
     mcx_log_complete_sip(log, event, &message->info, message->sdp);
+    event->first = g_hash_table_lookup(log->sip_seen, event);
+    event->is_copy = event->first && event->first->is.origin.tap != said->origin.tap;
+    if (!event->first)
+        g_hash_table_add(log->sip_seen, event);
     return &event->is;
 }
 
@@ -172,23 +211,74 @@ mcx_media_stream *mcx_log_stream(mcx_log *log, const mcx_stream_key *key)
     if (!stream) {
         stream = mcx_pool_new(&log->pool, mcx_media_stream);
         stream->key = *key;
+        stream->packets = g_array_new(FALSE, FALSE, sizeof(mcx_logged_packet));
         stream->runs = g_ptr_array_new();
         g_hash_table_add(log->streams, stream);
     }
     return stream;
 }
 
-mcx_event *mcx_log_run(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *first)
+static bool is_alike(const mcx_media_stream *stream, const mcx_media_packet *packet, int64_t time_us)
 {
-    mcx_media_event *run = append(log, sizeof *run, MCX_EVENT_MEDIA, &first->origin);
+    const mcx_media_packet *first = &stream->segment->said;
 
-    run->said = *first;
-    run->said.talker = mcx_log_text(log, first->talker);
-    run->stream = stream;
-    run->last = (mcx_moment){ first->origin.frame, run->is.origin.time_us };
-    run->packets = 1;
-    g_ptr_array_add(stream->runs, run);
-    return &run->is;
+    return ABS(time_us - stream->segment->captured_us) <= INT32_MAX && stream->talker == packet->talker &&
+           first->protection == packet->protection && first->relayed == packet->relayed &&
+           first->key_id == packet->key_id && first->payload_type == packet->payload_type &&
+           first->origin.tap == packet->origin.tap;
+}
+
+static void start_segment(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *packet,
+                          int64_t time_us)
+{
+    mcx_segment *segment = mcx_pool_new(&log->pool, mcx_segment);
+
+    *segment = (mcx_segment){ *packet, time_us, stream, stream->packets->len, 0 };
+    segment->said.origin.time_us = time_us;
+    segment->said.talker = mcx_log_text(log, packet->talker);
+    stream->segment = segment;
+    stream->talker = packet->talker;
+    g_ptr_array_add(log->segments, segment);
+}
+
+/* D of RFC 3550 6.4.1. It means nothing across a pause, in which some senders stop their clock. */
+static uint16_t transit_change(const mcx_media_stream *stream, const mcx_media_packet *packet,
+                               int64_t after_us)
+{
+    if (stream->segment->count == 0 || packet->has_marker || packet->clock_rate == 0)
+        return 0;
+
+    int64_t sampled_us =
+        (int64_t)(int32_t)(packet->timestamp - stream->timestamp) * G_USEC_PER_SEC / packet->clock_rate;
+    int64_t change = ABS(after_us - mcx_packet_at(stream, stream->packets->len - 1)->after_us - sampled_us);
+
+    return change / MCX_CHANGE_UNIT_US < INT16_MAX ? (uint16_t)(1 + change / MCX_CHANGE_UNIT_US) : 0;
+}
+
+const mcx_segment *mcx_log_packet(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *packet)
+{
+    int64_t time_us = mcx_sane_time(packet->origin.time_us);
+
+    if (!stream->segment || !is_alike(stream, packet, time_us))
+        start_segment(log, stream, packet, time_us);
+
+    int64_t after_us = time_us - stream->segment->captured_us;
+    mcx_logged_packet logged = { packet->origin.frame, (int32_t)after_us, packet->sequence,
+                                 packet->has_marker, transit_change(stream, packet, after_us) & INT16_MAX };
+
+    g_array_append_val(stream->packets, logged);
+    stream->timestamp = packet->timestamp;
+    stream->segment->count++;
+    return stream->segment;
+}
+
+void mcx_set_time(mcx_event *message, int64_t time_us)
+{
+    message->origin.time_us = mcx_sane_time(time_us);
+    if (message->kind == MCX_EVENT_SIP)
+        ((mcx_sip_event *)message)->said.origin = message->origin;
+    else if (message->kind == MCX_EVENT_MONP)
+        ((mcx_monp_event *)message)->said.origin = message->origin;
 }
 
 /* Before the others of its frame. */

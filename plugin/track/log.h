@@ -17,6 +17,8 @@ typedef struct {
     mcx_media_kind kind;
     mcx_endpoint endpoint; /* port 0 if the stream is refused */
     uint16_t rtcp_port;
+    bool is_secure, sends, receives;
+    uint64_t payload_types[2];
 } mcx_media_line;
 
 /* One side's SDP. */
@@ -29,11 +31,13 @@ typedef struct {
 } mcx_description;
 
 /* Here and below, the first member is what the public header shows. */
-typedef struct {
+typedef struct mcx_sip_event {
     mcx_event is;
     mcx_sip_message said; /* its sdp is NULL */
     const mcx_description *description;
     const mcx_leg *leg;
+    const struct mcx_sip_event *first; /* the same message between the same ends, if this one repeats it */
+    bool is_copy;                      /* of that one, from another tap */
 } mcx_sip_event;
 
 typedef struct {
@@ -56,35 +60,64 @@ typedef struct {
     uint32_t ssrc;
 } mcx_stream_key;
 
-/* A run: packets of one stream, close together, that are alike and between which nothing that concerns them
- * happened. */
+#define MCX_CHANGE_UNIT_US 50
+
+/* One RTP packet. */
 typedef struct {
+    uint32_t frame;
+    int32_t after_us; /* the start of its segment */
+    uint16_t sequence;
+    uint16_t has_marker : 1;
+    uint16_t
+        change : 15; /* 1 + how much its transit time differs from that of the one before, in units; or 0 */
+} mcx_logged_packet;
+
+/* Packets of one stream that follow each other in the capture, and are alike. */
+typedef struct {
+    mcx_media_packet said; /* its first packet. The time is corrected for the clock of its tap */
+    int64_t captured_us;
+    struct mcx_media_stream *stream;
+    uint32_t first, count; /* among the packets of the stream */
+} mcx_segment;
+
+/* A run: packets of one segment, close together, between which nothing that concerns them happened. Runs are
+ * conclusions, and live as long as the model. */
+typedef struct mcx_media_event {
     mcx_event is;
-    mcx_media_packet said; /* its first packet */
+    const mcx_media_packet *said; /* of its segment */
+    const mcx_segment *segment;
     struct mcx_media_stream *stream;
     mcx_moment last;
-    uint32_t packets;
+    uint32_t first, packets;
+    struct mcx_carriage *carriage;
+    struct mcx_media_event *next_in_carriage;
 } mcx_media_event;
 
 /* What lets the next packet join a stream's last run without a new look at the model. */
 typedef struct {
-    mcx_leg *leg;   /* NULL when it may not */
+    mcx_media_event *run; /* NULL when it may not */
+    mcx_leg *leg;
     unsigned epoch; /* of the leg */
     int64_t until_us;
     bool counts, was_over;
-    const char *talker; /* as the caller spelled it */
 } mcx_run_context;
 
 typedef struct mcx_media_stream {
     mcx_stream_key key;
-    GPtrArray *runs;
+    mcx_segment *segment; /* the last */
+    const char *talker;   /* of that, as the caller spelled it */
+    uint32_t timestamp;   /* of the last packet */
     mcx_run_context context;
+    GArray *packets; /* of mcx_logged_packet */
+    GPtrArray *runs; /* in frame order */
 } mcx_media_stream;
 
 typedef struct {
-    GPtrArray *events;
-    GHashTable *by_frame; /* the first event of each; one that came late is missing until the log is tidied */
+    GPtrArray *events, *segments; /* the messages, and the media */
+    GHashTable
+        *by_frame; /* the first message of each; one that came late is missing until the log is tidied */
     GHashTable *streams;  /* the set of mcx_media_stream */
+    GHashTable *sip_seen; /* the set of mcx_sip_event that repeat none */
     GStringChunk *strings;
     mcx_pool pool;
 } mcx_log;
@@ -99,7 +132,24 @@ const char *mcx_log_text(mcx_log *log, const char *text);
 mcx_event *mcx_log_sip(mcx_log *log, const mcx_sip_message *message);
 mcx_event *mcx_log_monp(mcx_log *log, const mcx_monp_message *message);
 mcx_event *mcx_log_control(mcx_log *log, const mcx_control_message *message);
-mcx_event *mcx_log_run(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *first);
+
+/* Returns the segment that it is now the last packet of. */
+const mcx_segment *mcx_log_packet(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *packet);
+
+static inline const mcx_logged_packet *mcx_packet_at(const mcx_media_stream *stream, uint32_t index)
+{
+    return &g_array_index(stream->packets, mcx_logged_packet, index);
+}
+
+static inline mcx_moment mcx_packet_moment(const mcx_segment *segment, uint32_t index)
+{
+    const mcx_logged_packet *packet = mcx_packet_at(segment->stream, index);
+
+    return (mcx_moment){ packet->frame, segment->said.origin.time_us + packet->after_us };
+}
+
+/* Moves a message to another time. */
+void mcx_set_time(mcx_event *message, int64_t time_us);
 
 /* Fills in what the event's XML did not say when it was logged. */
 void mcx_log_complete_sip(mcx_log *log, mcx_sip_event *event, const mcx_call_info *info, const mcx_sdp *sdp);

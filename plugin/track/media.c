@@ -1,4 +1,4 @@
-/* Gives runs of media to talk bursts, and judges whether their senders held the floor.
+/* Gives runs of media to talk bursts.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
@@ -13,120 +13,6 @@ typedef struct {
     bool may_be_judged;
     int64_t until_us; /* how long what was decided here holds */
 } arrival;
-
-/* A packet that the capture lost may have been the grant or, when only the participant is heard, the request.
- */
-static bool has_excuse(const mcx_model *model, const mcx_burst_state *burst)
-{
-    const mcx_side *side = burst->holder, *peer = side->peer;
-    const mcx_endpoint *other = peer ? &peer->host : &burst->stream->key.dst;
-    int64_t from_us = burst->cause_us, to_us = burst->is.first_media.time_us;
-
-    if (side->leg->doubtful || mcx_lost_packet(model->facts, other, &side->host, from_us, to_us))
-        return true;
-    return (!peer || !peer->first_sent || side->leg->off_network) &&
-           mcx_lost_packet(model->facts, &side->host, other, from_us, to_us);
-}
-
-void mcx_report_ungranted(mcx_model *model, mcx_burst_state *burst)
-{
-    if (burst->permission == MCX_UNJUDGED || burst->finding || has_excuse(model, burst))
-        return;
-    burst->permission = MCX_UNGRANTED;
-    if (!burst->evidence)
-        return;
-
-    const char *talker = burst->is.talker ? burst->is.talker : "A participant";
-
-    if (burst->cause)
-        burst->finding =
-            mcx_add_finding(model, MCX_FLOOR_MEDIA_WITHOUT_GRANT, &burst->evidence->is,
-                            "%s sends media from frame %u on, with no grant since the %s in frame %u", talker,
-                            burst->is.first_media.frame, burst->cause, burst->cause_frame);
-    else
-        burst->finding =
-            mcx_add_finding(model, MCX_FLOOR_MEDIA_WITHOUT_GRANT, &burst->evidence->is,
-                            "%s sends media from frame %u on, with no grant since the call began", talker,
-                            burst->is.first_media.frame);
-    burst->finding->burst = burst;
-    burst->is.without_grant = true;
-}
-
-void mcx_excuse_ungranted(mcx_burst_state *burst)
-{
-    burst->permission = MCX_UNJUDGED;
-    burst->is.without_grant = false;
-    if (burst->finding)
-        burst->finding->withdrawn = true;
-}
-
-/* The loss of a packet shows only when the next one comes. */
-void mcx_excuse_lost_grants(mcx_model *model)
-{
-    for (guint i = 0; i < model->raised->len; i++) {
-        mcx_burst_state *burst = ((mcx_finding_state *)model->raised->pdata[i])->burst;
-
-        if (burst && has_excuse(model, burst))
-            mcx_excuse_ungranted(burst);
-    }
-}
-
-/* The sender itself showed that it had no answer, and then it stopped asking. */
-static bool gave_up_asking(const arrival *a)
-{
-    const mcx_wait *request = a->from->asked[MCX_REQUEST];
-
-    return request && request->tries > 1 && a->at.time_us - request->last_us > MCX_RETRY_US &&
-           a->from->peer && a->from->peer->heard && !a->from->leg->off_network;
-}
-
-/* Whether the talker ahead in the queue was heard and has finished, so that a grant was due. */
-static bool queue_has_moved(const arrival *a)
-{
-    const mcx_leg *leg = a->from->leg;
-    const mcx_burst_state *ahead = leg->heard_count > 0 ? leg->heard[leg->heard_count - 1] : NULL;
-
-    if (leg->off_network)
-        return !leg->arbitrator || leg->arbitrator->floor.state != MCX_HOLDING;
-    return ahead && (mcx_is_over(ahead) || ahead->is.packets > 0) &&
-           (mcx_is_over(ahead) || a->at.time_us - ahead->is.last_media.time_us > MCX_MS(100));
-}
-
-/* Off-network a newcomer has no state. But it knows that another talks, if that has been going on. */
-static const mcx_side *arbitrator_talking(const arrival *a)
-{
-    const mcx_side *other = a->from->leg->arbitrator;
-
-    if (!other || other == a->from || other->floor.state != MCX_HOLDING || !other->floor.proven ||
-        other->floor.shared || other->floor.burst->is.packets == 0)
-        return NULL;
-    return a->at.time_us - other->floor.since.time_us > MCX_IN_FLIGHT_US &&
-                   a->at.time_us - other->floor.burst->is.last_media.time_us <= MCX_IN_FLIGHT_US
-               ? other
-               : NULL;
-}
-
-static void judge(const arrival *a, mcx_burst_state *burst)
-{
-    const mcx_side *arbitrator = a->from->floor.state == MCX_FLOOR_UNKNOWN ? arbitrator_talking(a) : NULL;
-    const mcx_floor *floor = arbitrator ? &arbitrator->floor : &a->from->floor;
-    mcx_wait *request = a->from->asked[MCX_REQUEST];
-    bool may_have_grant = (floor->state == MCX_PENDING && !gave_up_asking(a)) ||
-                          (floor->state == MCX_QUEUED && queue_has_moved(a));
-
-    if (may_have_grant) {
-        burst->is.request = floor->request;
-        burst->is.queued = floor->waited_in_queue;
-        if (request)
-            request->excused = true;
-    }
-    if (!a->may_be_judged || !floor->proven || floor->state == MCX_FLOOR_UNKNOWN)
-        return;
-    burst->permission = may_have_grant ? MCX_DOUBTFUL : MCX_UNGRANTED;
-    burst->cause = floor->cause;
-    burst->cause_frame = floor->since.frame;
-    burst->cause_us = floor->since.time_us;
-}
 
 /* The burst that this leg was told of, and that the run may belong to. */
 static mcx_burst_state *heard_burst(const arrival *a)
@@ -148,6 +34,27 @@ static mcx_burst_state *heard_burst(const arrival *a)
     return silent;
 }
 
+/* The burst whose Taken names another user than this media proves, if no message in between can be missing.
+ * earlier is the last burst with this SSRC, whose media a server may still forward. */
+static mcx_burst_state *misnamed_burst(const arrival *a, const mcx_burst_state *earlier)
+{
+    const mcx_leg *leg = a->from->leg;
+    mcx_burst_state *last = leg->heard_count > 0 ? leg->heard[leg->heard_count - 1] : NULL;
+
+    if (!last || !last->announcement || last->is.packets > 0 || mcx_is_over(last) || !a->from->peer ||
+        !a->who.user)
+        return NULL;
+    if (last == earlier)
+        return last;
+
+    mcx_loss loss = mcx_loss_from(a->model, a->from, mcx_time_of_event(last->announcement),
+                                  a->at.time_us + leg->slack_us);
+    bool is_forwarded = earlier && a->at.time_us - earlier->is.last_media.time_us <= MCX_SILENCE_US;
+
+    return !last->is.has_ssrc && !is_forwarded && loss.lost == 0 && loss.proven_us >= a->at.time_us ? last
+                                                                                                    : NULL;
+}
+
 /* Media from a server, or from a sender whose role is not known. */
 static mcx_burst_state *burst_of_another(arrival *a)
 {
@@ -158,15 +65,19 @@ static mcx_burst_state *burst_of_another(arrival *a)
         mcx_burst_state *heard = heard_burst(a);
 
         if (!heard && burst && mcx_is_over(burst) &&
-            a->at.time_us - burst->is.release.time_us <= MCX_REVOKE_GRACE_US) {
-            a->until_us = burst->is.release.time_us + MCX_REVOKE_GRACE_US;
+            a->at.time_us - burst->is.release.time_us <= MCX_REVOKE_GRACE_US + leg->slack_us) {
+            a->until_us = burst->is.release.time_us + MCX_REVOKE_GRACE_US + leg->slack_us;
             return burst;
         }
+        heard = heard ? heard : misnamed_burst(a, burst);
         burst = heard ? heard : mcx_burst_new(a->model, a->call);
     }
     mcx_hear_burst(leg, burst);
-    if (a->from->is.role == MCX_ROLE_UNKNOWN)
+    if (a->from->is.role == MCX_ROLE_UNKNOWN) {
         a->from->floor.burst = burst;
+        if (!burst->is.talker && leg->sides[0] && leg->sides[0]->named && leg->sides[1]->named)
+            burst->is.talker = a->from->is.user; /* a call without a server */
+    }
     return burst;
 }
 
@@ -178,37 +89,43 @@ static bool claims_grant(const arrival *a)
 
     if (!burst || burst->holder || burst->is.grant.frame == 0 || burst->is.packets > 0)
         return false;
-    mcx_name_side(a->model, a->from, burst->is.talker);
+    mcx_name_side(a->model, a->from, burst->is.talker, MCX_BY_CLIENT);
     mcx_give_burst(a->from, burst);
     a->from->floor = (mcx_floor){ .state = MCX_HOLDING, .since = burst->is.grant, .burst = burst };
     leg->arbitrator = a->from;
     return true;
 }
 
-/* The talker goes on although the server has given the floor to another. */
+/* The talker goes on although the server has given the floor to another. A Revoke may have been lost. */
 static void check_rival(arrival *a)
 {
     mcx_control_event *rival = a->from->floor.rival;
+    const mcx_burst_state *own = a->from->floor.burst;
 
     if (!rival || !a->may_be_judged)
         return;
-    if (a->at.time_us - rival->is.origin.time_us <= MCX_REVOKE_GRACE_US) {
-        a->until_us = rival->is.origin.time_us + MCX_REVOKE_GRACE_US;
+
+    int64_t grace_ends_us = mcx_time_of_event(rival) + MCX_REVOKE_GRACE_US + a->from->leg->slack_us;
+
+    if (a->at.time_us <= grace_ends_us) {
+        a->until_us = grace_ends_us;
         return;
     }
-
+    a->from->floor.rival = NULL;
+    if (own && a->from->peer &&
+        mcx_loss_from(a->model, a->from->peer, own->is.grant.time_us, a->at.time_us).lost > 0)
+        return;
     mcx_add_finding(a->model, MCX_FLOOR_TWO_TALKERS, &rival->is,
                     "Frame %u gives the floor to another, while %s got no Revoke and still talks in frame %u",
                     rival->is.origin.frame, a->from->is.user ? a->from->is.user : "its holder", a->at.frame);
-    a->from->floor.rival = NULL;
 }
 
 static mcx_burst_state *burst_of_participant(arrival *a)
 {
     mcx_floor *floor = &a->from->floor;
 
-    if (!a->run->said.relayed)
-        mcx_name_side(a->model, a->from, a->who.user);
+    if (!a->run->said->relayed)
+        mcx_name_side(a->model, a->from, a->who.user, MCX_BY_MEDIA);
     check_rival(a);
     if (floor->state == MCX_HOLDING || claims_grant(a)) {
         a->from->granted_stream = a->run->stream;
@@ -229,7 +146,7 @@ static mcx_burst_state *burst_of_participant(arrival *a)
     if (in_grace && floor->cause)
         a->until_us = MIN(a->until_us, floor->grace_us);
     else if (burst->permission == MCX_UNJUDGED && !burst->finding && burst->is.grant.frame == 0)
-        judge(a, burst);
+        mcx_judge_permission(a->from, burst, a->at.time_us, a->may_be_judged);
     return burst;
 }
 
@@ -240,8 +157,8 @@ static void collect_evidence(arrival *a, mcx_burst_state *burst)
     if (burst->is.grant.frame == 0 && burst->is.packets + a->run->packets < MCX_STRAY_PACKETS &&
         burst->source == a->from && burst->stream == a->run->stream)
         a->until_us = -1;
-    if (burst->permission == MCX_UNJUDGED || burst->evidence || !a->may_be_judged ||
-        burst->holder != a->from || mcx_is_over(burst))
+    if (burst->permission == MCX_UNJUDGED || burst->permission == MCX_EXCUSED || burst->evidence ||
+        !a->may_be_judged || burst->holder != a->from || mcx_is_over(burst))
         return;
     burst->strays += a->run->packets;
     if (burst->strays < MCX_STRAY_PACKETS) {
@@ -264,7 +181,7 @@ static bool counts_for(const arrival *a, mcx_burst_state *burst)
         burst->is.has_ssrc = true;
         burst->is.ssrc = a->who.ssrc;
     }
-    return burst->source == a->from && (!a->run->said.relayed || burst->stream == a->run->stream);
+    return burst->source == a->from && (!a->run->said->relayed || burst->stream == a->run->stream);
 }
 
 /* The same protected packets on two legs make them one call. */
@@ -272,7 +189,7 @@ static void follow_relay(const arrival *a, mcx_burst_state *burst)
 {
     const mcx_burst_state *original = mcx_look_up(a->model, MCX_BURST_BY_SSRC, NULL, a->who.ssrc);
 
-    if (!a->run->said.relayed) {
+    if (!a->run->said->relayed) {
         if (original != burst)
             mcx_enter(a->model, MCX_BURST_BY_SSRC, NULL, a->who.ssrc, burst);
     } else if (original && original->is.call != &a->call->is && !a->from->leg->left &&
@@ -285,10 +202,10 @@ static void follow_relay(const arrival *a, mcx_burst_state *burst)
 static void note_key(const arrival *a)
 {
     mcx_call_state *call = a->call;
-    uint32_t key_id = a->run->said.key_id;
+    uint32_t key_id = a->run->said->key_id;
     mcx_purpose purpose = mcx_purpose_of(key_id);
 
-    if (!a->run->said.has_key_id || (call->has_key_id && call->key_id == key_id))
+    if (!a->run->said->has_key_id || (call->has_key_id && call->key_id == key_id))
         return;
     if (!call->is.kind && purpose <= MCX_PCK)
         call->is.kind = purpose == MCX_GMK ? MCX_CALL_GROUP : MCX_CALL_PRIVATE;
@@ -301,14 +218,14 @@ static void note_key(const arrival *a)
     call->key_id = key_id;
 }
 
-/* The last so many packets of a run. */
-void mcx_count_packets(const mcx_media_event *run, uint32_t packets)
+/* The last packet of a run. */
+void mcx_count_packet(const mcx_media_event *run)
 {
     const mcx_run_context *context = &run->stream->context;
     mcx_burst *burst = (mcx_burst *)run->is.burst;
 
     if (context->counts) {
-        burst->packets += packets;
+        burst->packets++;
         if (run->last.frame > burst->last_media.frame)
             burst->last_media = run->last;
     }
@@ -317,10 +234,21 @@ void mcx_count_packets(const mcx_media_event *run, uint32_t packets)
     mcx_extend_call((mcx_call_state *)burst->call, run->last);
 }
 
+/* The burst belongs to the user whom its GUK-ID proves, whoever was named. */
+static void note_proof(const arrival *a, mcx_burst_state *burst)
+{
+    if (a->who.user && !burst->proof && a->run->said->protection == MCX_SENT_OPENED &&
+        burst->is.packets == 0) {
+        burst->proof = a->run;
+        burst->is.talker = a->who.user;
+    }
+}
+
 static bool is_genuine(const mcx_model *model, const mcx_media_event *run)
 {
-    return run->said.protection != MCX_SENT_CLOSED ||
-           (run->said.has_key_id && mcx_opened_later(model->facts, run->said.key_id, run->is.origin.frame));
+    return run->said->protection != MCX_SENT_CLOSED ||
+           (run->said->has_key_id &&
+            run->is.origin.frame < mcx_facts_of_key(model->facts, run->said->key_id)->frame);
 }
 
 /* Without signalling, a stream that is older than the floor control may belong to another call of the same
@@ -328,12 +256,11 @@ static bool is_genuine(const mcx_model *model, const mcx_media_event *run)
 static bool belongs_to_floor(const mcx_route *route, const mcx_media_event *run)
 {
     const mcx_control_event *first = route->from->first_sent;
-    const mcx_media_event *oldest = run->stream->runs->pdata[0];
 
     if (route->leg->signalled || route->from->granted_stream == run->stream ||
         (first && first->said.ssrc == run->stream->key.ssrc))
         return true;
-    return oldest->is.origin.frame > route->leg->first_control;
+    return mcx_packet_at(run->stream, 0)->frame > route->leg->first_control;
 }
 
 void mcx_apply_run(mcx_model *model, mcx_media_event *run)
@@ -347,9 +274,9 @@ void mcx_apply_run(mcx_model *model, mcx_media_event *run)
         .run = run,
         .from = route.from,
         .call = mcx_call_for_traffic(model, route.from, mcx_moment_of(&origin)),
-        .who = { run->said.talker, true, key->ssrc },
+        .who = { run->said->talker, true, key->ssrc },
         .at = mcx_moment_of(&origin),
-        .may_be_judged = route.certain && !leg->doubtful && !leg->left && !run->said.relayed &&
+        .may_be_judged = route.certain && !leg->doubtful && !leg->left && !run->said->relayed &&
                          is_genuine(model, run) && belongs_to_floor(&route, run),
         .until_us = leg->left ? leg->left_us + MCX_LINGER_US : MCX_NEVER,
     };
@@ -364,6 +291,8 @@ void mcx_apply_run(mcx_model *model, mcx_media_event *run)
         a.from->is.role == MCX_PARTICIPANT ? burst_of_participant(&a) : burst_of_another(&a);
 
     mcx_identify_burst(model, burst, &a.who);
+    note_proof(&a, burst);
+    mcx_add_to_carriage(model, burst, a.from, run, route.certain && !leg->doubtful);
     mcx_sent_by(&run->is, a.from);
     run->is.title = "Media";
     run->is.call = burst->is.call;
@@ -374,8 +303,8 @@ void mcx_apply_run(mcx_model *model, mcx_media_event *run)
     collect_evidence(&a, burst);
     follow_relay(&a, burst);
     note_key(&a);
-    if (!run->said.relayed && (leg->signalled || !leg->crowded))
-        mcx_note_protection(model, a.from, run->said.protection, &run->is);
-    run->stream->context = (mcx_run_context){ leg, leg->epoch, a.until_us, counts, mcx_is_over(burst), NULL };
-    mcx_count_packets(run, run->packets);
+    if (!run->said->relayed && (leg->signalled || !leg->crowded))
+        mcx_note_protection(model, a.from, run->said->protection, &run->is);
+    run->stream->context = (mcx_run_context){ run, leg, leg->epoch, a.until_us, counts, mcx_is_over(burst) };
+    mcx_count_packet(run);
 }

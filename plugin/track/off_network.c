@@ -32,8 +32,8 @@ static mcx_leg *start_off_network_call(mcx_model *model, const mcx_monp_message 
     if (!leg->multicast) {
         leg->sides[sender]->signalling = said->origin.src;
         leg->sides[!sender]->signalling = said->origin.dst;
-        mcx_name_side(model, leg->sides[0], said->caller);
-        mcx_name_side(model, leg->sides[1], said->callee);
+        mcx_name_side(model, leg->sides[0], said->caller, MCX_BY_CLIENT);
+        mcx_name_side(model, leg->sides[1], said->callee, MCX_BY_CLIENT);
     }
     mcx_join_call(model, leg, mcx_call_new(model, at), at);
     mcx_name_call(model, leg->call, &names);

@@ -49,7 +49,8 @@ void mcx_refer(mcx_model *model, mcx_sip_event *event, const mcx_call *names)
         leg = NULL;
     if (!named.service)
         named.service = leg ? leg->service : MCX_SERVICE_MCPTT;
-    named.caller = said->from;
+    named.caller = mcx_id_of(model->facts->names, said->from, named.service, at.frame);
+    named.caller = named.caller ? named.caller : said->from;
     if (!call || call->refer_cseq != said->cseq) {
         call = find_or_start_call(model, leg ? recognise_session(model, leg, false) : NULL, &named, at);
         call->refer_cseq = said->cseq;
@@ -63,6 +64,7 @@ void mcx_refer(mcx_model *model, mcx_sip_event *event, const mcx_call *names)
     }
     mcx_add_call_id(model, call, said->call_id);
     event->is.call = &call->is;
+    event->is.procedure_kind = "call";
 }
 
 /* The call that this client's REFER asked for, if it still waits for its Connect. */

@@ -2,9 +2,24 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
+bool mcx_tracker_is_settled(const mcx_tracker *tracker)
+{
+    return tracker->settled;
+}
+
 const GPtrArray *mcx_tracker_calls(const mcx_tracker *tracker)
 {
     return tracker->model->calls;
+}
+
+const GPtrArray *mcx_tracker_procedures(const mcx_tracker *tracker)
+{
+    return tracker->model->procedures;
+}
+
+const GArray *mcx_tracker_identities(const mcx_tracker *tracker)
+{
+    return tracker->model->identities;
 }
 
 static const mcx_call *call_of_leg(const mcx_leg *leg, const mcx_origin *origin)
@@ -19,7 +34,9 @@ static const mcx_call *call_of_leg(const mcx_leg *leg, const mcx_origin *origin)
 
 const mcx_event *mcx_tracker_events_of(const mcx_tracker *tracker, uint32_t frame)
 {
-    return g_hash_table_lookup(tracker->log.by_frame, GUINT_TO_POINTER(frame));
+    const mcx_event *message = g_hash_table_lookup(tracker->log.by_frame, GUINT_TO_POINTER(frame));
+
+    return message ? message : g_hash_table_lookup(tracker->model->runs_by_frame, GUINT_TO_POINTER(frame));
 }
 
 static bool is_named_by(const mcx_event *event, const mcx_locator *wanted)
@@ -41,10 +58,15 @@ static mcx_place place_of_message(const mcx_tracker *tracker, const mcx_locator 
         event = event->next;
     if (!event)
         return (mcx_place){ NULL };
-    if (event->kind != MCX_EVENT_CONTROL)
-        return (mcx_place){ event, event->call, NULL, event->user };
-    return (mcx_place){ event, event->call, event->burst,
-                        event->sender->role == MCX_PARTICIPANT ? event->sender->user : NULL };
+    bool is_from_user = event->sender->role == MCX_PARTICIPANT ||
+                        (event->kind != MCX_EVENT_CONTROL && event->sender->role != MCX_SERVER);
+
+    return (mcx_place){ event,
+                        event->call,
+                        event->kind == MCX_EVENT_CONTROL ? event->burst : NULL,
+                        is_from_user ? event->sender->user : NULL,
+                        event->sender,
+                        event->receiver };
 }
 
 static mcx_place place_of_datagram(const mcx_tracker *tracker, const mcx_locator *wanted)
@@ -57,7 +79,8 @@ static mcx_place place_of_datagram(const mcx_tracker *tracker, const mcx_locator
     origin.time_us = mcx_sane_time(origin.time_us);
     /* A copy of a run's last packet comes just after it. */
     if (run && (origin.frame <= run->last.frame || origin.time_us - run->last.time_us <= MCX_IN_FLIGHT_US))
-        return (mcx_place){ &run->is, run->is.call, run->is.burst, run->is.burst->talker };
+        return (mcx_place){ &run->is,       run->is.call,    run->is.burst, run->is.burst->talker,
+                            run->is.sender, run->is.receiver };
 
     mcx_place control = place_of_message(tracker, &(mcx_locator){ origin, .kind = MCX_EVENT_CONTROL });
     if (control.event)
@@ -65,8 +88,10 @@ static mcx_place place_of_datagram(const mcx_tracker *tracker, const mcx_locator
 
     mcx_route route = mcx_find_route(tracker->model, &origin, wanted->ssrc);
     return (mcx_place){ .call = route.leg ? call_of_leg(route.leg, &origin) : NULL,
-                        .user = route.from && route.from->is.role == MCX_PARTICIPANT ? route.from->is.user
-                                                                                     : NULL };
+                        .user =
+                            route.from && route.from->is.role == MCX_PARTICIPANT ? route.from->is.user : NULL,
+                        .sender = route.from ? &route.from->is : NULL,
+                        .receiver = route.from && route.from->peer ? &route.from->peer->is : NULL };
 }
 
 mcx_place mcx_tracker_locate(const mcx_tracker *tracker, const mcx_locator *wanted)
@@ -104,4 +129,30 @@ const char *mcx_call_kind_name(mcx_call_kind kind)
     static const char *const names[] = { "unknown", "group", "broadcast", "private" };
 
     return names[kind < G_N_ELEMENTS(names) ? kind : 0];
+}
+
+const char *mcx_outcome_name(mcx_outcome outcome)
+{
+    static const char *const names[MCX_OUTCOMES] = { "unknown", "worked", "degraded", "failed" };
+
+    return names[outcome];
+}
+
+const char *mcx_result_name(mcx_result result)
+{
+    static const char *const names[MCX_RESULTS] = { "unknown", "succeeded", "refused", "unanswered" };
+
+    return names[result];
+}
+
+const char *mcx_blame_name(mcx_blame blame)
+{
+    static const char *const names[MCX_BLAMES] = { NULL, "client", "server", "network", "capture", "keys" };
+
+    return names[blame];
+}
+
+const char *mcx_party_name(const mcx_party *party)
+{
+    return !party ? NULL : party->role == MCX_SERVER ? "server" : party->user;
 }

@@ -2,8 +2,8 @@
  *
  * Signalling binds addresses to a leg, from the exact flow down to one endpoint alone, which is all that
  * still fits behind NAT. Traffic that fits nothing gets a leg of its own. Bindings are kept with the frame
- * that made them, so that an old packet is found in the same place later. SPDX-License-Identifier:
- * GPL-2.0-or-later */
+ * that made them, so that an old packet is found in the same place later.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
 /* Traffic that was going on this recently is not taken over by a loose binding. */
@@ -58,7 +58,8 @@ GTree *mcx_routes_new(void)
 
 static const binding *find(const mcx_model *model, route_key key, mcx_moment at)
 {
-    binding wanted = { .key = key, .frame = at.frame };
+    /* While the log is replayed, its order need not be that of the frames. */
+    binding wanted = { .key = key, .frame = model->is_settling ? UINT32_MAX : at.frame };
     GTreeNode *node = g_tree_lower_bound(model->routes, &wanted);
     const binding *found = node ? g_tree_node_key(node) : NULL;
 
@@ -78,7 +79,7 @@ static bool multiplexes(const mcx_leg *leg)
 static void bind_key(mcx_model *model, route_key key, mcx_leg *leg, mcx_side *near, mcx_moment at)
 {
     const binding *old = find(model, key, at);
-    binding new = { key, at.frame, false, leg, near };
+    binding new = { key, old ? MAX(at.frame, old->frame) : at.frame, false, leg, near };
 
     if (old && old->leg == leg)
         return;
@@ -273,16 +274,31 @@ static void bind_unsignalled(mcx_model *model, rule how, match found, const mcx_
         bind_key(model, unsignalled_key(how, &origin->dst, &origin->src), leg, found.from->peer, at);
 }
 
+/* Without signalling, a sign-in at another time may tell whose device a host is. */
+static void place_side(const mcx_model *model, mcx_side *side, const mcx_endpoint *endpoint)
+{
+    if (side->host.address_len != 0)
+        return;
+    side->host = mcx_host_of(endpoint);
+
+    const char *name =
+        side->is.user || side->leg->signalled ? NULL : mcx_name_at(model->facts->names, endpoint);
+
+    if (name)
+        side->is.user = mcx_id_of(model->facts->names, name, side->leg->service, model->here->origin.frame);
+}
+
 static mcx_route arrive(mcx_model *model, mcx_leg *leg, mcx_side *from, const mcx_origin *origin)
 {
     if (!from) /* a multicast channel */
         from = mcx_side_of_host(model, leg, &origin->src);
-    if (from->host.address_len == 0)
-        from->host = mcx_host_of(&origin->src);
-    if (from->peer && from->peer->host.address_len == 0)
-        from->peer->host = mcx_host_of(&origin->dst);
+    place_side(model, from, &origin->src);
+    if (from->peer)
+        place_side(model, from->peer, &origin->dst);
     from->heard = true;
     leg->last_us = MAX(leg->last_us, origin->time_us);
+    leg->slack_us =
+        MAX(leg->slack_us, mcx_link_between(model->facts->links, &origin->src, &origin->dst)->slack_us);
     return (mcx_route){ leg, from, true };
 }
 

@@ -2,12 +2,20 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/tracker.h"
 
-#include "plugin/track/model.h"
+#include "plugin/track/clocks.h"
+#include "plugin/track/verdict.h"
 
-/* Each pass over the log may learn something for the next: sessions, then roles, then joins. */
+/* Each pass over the log may learn something for the next: sessions, names, roles, then joins. */
 enum {
-    MAX_PASSES = 4
+    MAX_PASSES = 5,
+    MAX_STRANGERS = 256,
 };
+
+/* A SIP message of a dialog that is not known to be ours. It has no body that concerns us. */
+typedef struct {
+    mcx_sip_message said;
+    char texts[];
+} stranger;
 
 mcx_tracker *mcx_tracker_new(int64_t access_limit_us)
 {
@@ -33,24 +41,9 @@ void mcx_tracker_free(mcx_tracker *tracker)
     g_hash_table_unref(tracker->hindsight.sessions);
     mcx_capture_facts_free(tracker->facts);
     g_hash_table_unref(tracker->dialogs);
+    g_queue_clear_full(&tracker->strangers, g_free);
     mcx_log_clear(&tracker->log);
     g_free(tracker);
-}
-
-static void apply(mcx_model *model, mcx_event *event, guint place_in_log)
-{
-    mcx_forget_conclusions(event);
-    model->here = event;
-    model->seed = place_in_log;
-    if (event->kind == MCX_EVENT_SIP)
-        mcx_apply_sip(model, (mcx_sip_event *)event);
-    else if (event->kind == MCX_EVENT_MONP)
-        mcx_apply_monp(model, (mcx_monp_event *)event);
-    else if (event->kind == MCX_EVENT_CONTROL)
-        mcx_apply_control(model, (mcx_control_event *)event);
-    else
-        mcx_apply_run(model, (mcx_media_event *)event);
-    mcx_check_access_time(model, event);
 }
 
 static void note_time(mcx_tracker *tracker, const mcx_origin *origin)
@@ -63,24 +56,85 @@ static void note_time(mcx_tracker *tracker, const mcx_origin *origin)
 /* event is the last of the log. */
 static void take_in(mcx_tracker *tracker, mcx_event *event, bool reported_before)
 {
+    mcx_link_of(tracker->facts->links, &event->origin);
     if (reported_before || event->origin.frame < tracker->newest_frame) {
         tracker->untidy = true;
     } else {
         mcx_log_index(&tracker->log, event);
-        apply(tracker->model, event, tracker->log.events->len);
+        mcx_apply_message(tracker->model, event, tracker->log.events->len);
     }
     note_time(tracker, &event->origin);
+}
+
+static void keep_stranger(mcx_tracker *tracker, const mcx_sip_message *message)
+{
+    mcx_sip_message said = *message;
+    const char **places[] = {
+        &said.call_id,           &said.method, &said.from, &said.to, &said.cseq_method, &said.event,
+        &said.subscription_state
+    };
+    size_t len = 0;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(places); i++)
+        len += mcx_bytes_of_text(*places[i]).len + 1;
+
+    stranger *kept = g_malloc(sizeof *kept + len);
+    char *next = kept->texts;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
+        const char *text = *places[i] ? *places[i] : "";
+
+        *places[i] = next;
+        next = g_stpcpy(next, text) + 1;
+    }
+    said.sdp = NULL;
+    said.info = (mcx_call_info){ .entries = NULL };
+    kept->said = said;
+    g_queue_push_tail(&tracker->strangers, kept);
+    if (tracker->strangers.length > MAX_STRANGERS)
+        g_free(g_queue_pop_head(&tracker->strangers));
+}
+
+static void take_in_sip(mcx_tracker *tracker, const mcx_sip_message *message)
+{
+    mcx_sip_event *event = (mcx_sip_event *)mcx_log_sip(&tracker->log, message);
+
+    if (event->is_copy)
+        mcx_note_copy(tracker->facts->links, &event->is.origin, event->first->is.origin.tap,
+                      event->is.captured_us - event->first->is.captured_us);
+    mcx_learn_names(tracker->facts->names, &event->said);
+    take_in(tracker, &event->is, false);
+}
+
+/* A request may say nothing of its service, and on another tap's clock its answer may come first. */
+static void adopt_strangers(mcx_tracker *tracker, const char *call_id)
+{
+    for (GList *link = tracker->strangers.head, *next; link; link = next) {
+        stranger *kept = link->data;
+
+        next = link->next;
+        if (strcmp(kept->said.call_id, call_id) == 0) {
+            take_in_sip(tracker, &kept->said);
+            g_queue_delete_link(&tracker->strangers, link);
+            g_free(kept);
+        }
+    }
 }
 
 void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message)
 {
     if (g_strcmp0(message->method, "REGISTER") == 0 && mcx_note_register(tracker->facts, &message->origin))
         tracker->settled = false;
-    if (!message->call_id || !*message->call_id ||
-        !(message->mission_critical || g_hash_table_contains(tracker->dialogs, message->call_id)))
+    if (!message->call_id || !*message->call_id)
         return;
-    g_hash_table_add(tracker->dialogs, (gpointer)mcx_log_text(&tracker->log, message->call_id));
-    take_in(tracker, mcx_log_sip(&tracker->log, message), false);
+    if (!message->mission_critical && !g_hash_table_contains(tracker->dialogs, message->call_id)) {
+        mcx_note_alive(tracker->facts->links, &message->origin);
+        keep_stranger(tracker, message);
+        return;
+    }
+    if (g_hash_table_add(tracker->dialogs, (gpointer)mcx_log_text(&tracker->log, message->call_id)))
+        adopt_strangers(tracker, message->call_id);
+    take_in_sip(tracker, message);
 }
 
 void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message)
@@ -90,6 +144,7 @@ void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *messa
 
     if (logged) {
         mcx_log_complete_sip(&tracker->log, logged, &message->info, message->sdp);
+        mcx_learn_names(tracker->facts->names, &logged->said);
         tracker->settled = false;
     }
 }
@@ -106,28 +161,10 @@ void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *me
     mcx_locator same = { message->origin, MCX_EVENT_CONTROL, .position = message->position };
     bool reported_before = mcx_tracker_locate(tracker, &same).event != NULL;
 
-    take_in(tracker, mcx_log_control(&tracker->log, message), reported_before);
-}
+    mcx_control_event *event = (mcx_control_event *)mcx_log_control(&tracker->log, message);
 
-static bool extend_run(mcx_media_stream *stream, const mcx_media_packet *packet)
-{
-    const mcx_run_context *context = &stream->context;
-    mcx_moment at = { packet->origin.frame, mcx_sane_time(packet->origin.time_us) };
-
-    if (!context->leg || context->epoch != context->leg->epoch || at.time_us > context->until_us ||
-        context->talker != packet->talker)
-        return false;
-
-    mcx_media_event *run = stream->runs->pdata[stream->runs->len - 1];
-
-    if (at.time_us - run->last.time_us > MCX_IN_FLIGHT_US || run->said.protection != packet->protection ||
-        run->said.relayed != packet->relayed || run->said.key_id != packet->key_id ||
-        context->was_over != (run->is.burst->release.frame != 0))
-        return false;
-    run->last = at;
-    run->packets++;
-    mcx_count_packets(run, 1);
-    return true;
+    mcx_note_id(tracker->facts->names, event->said.granted_party);
+    take_in(tracker, &event->is, reported_before);
 }
 
 void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet)
@@ -138,18 +175,44 @@ void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet)
     mcx_media_stream *stream = mcx_log_stream(
         &tracker->log, &(mcx_stream_key){ packet->origin.src, packet->origin.dst, packet->ssrc });
 
-    if (extend_run(stream, packet)) {
-        note_time(tracker, &packet->origin);
-    } else {
-        take_in(tracker, mcx_log_run(&tracker->log, stream, packet), false);
-        stream->context.talker = packet->talker;
+    const mcx_segment *segment = mcx_log_packet(&tracker->log, stream, packet);
+
+    if (segment->count == 1) {
+        mcx_link_of(tracker->facts->links, &packet->origin);
+        mcx_note_id(tracker->facts->names, segment->said.talker);
     }
+    mcx_apply_packet(tracker->model, segment, stream->packets->len - 1);
+    note_time(tracker, &packet->origin);
 }
 
-void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,
-                                 uint32_t index)
+void mcx_tracker_add_srtcp(mcx_tracker *tracker, const mcx_srtcp_sighting *sighting)
 {
-    if (origin->frame >= tracker->newest_frame && mcx_note_srtcp_index(tracker->facts, origin, ssrc, index))
+    if (sighting->origin.frame < tracker->newest_frame)
+        return;
+    mcx_link_of(tracker->facts->links, &sighting->origin);
+    mcx_count_srtcp(tracker->facts->counters, sighting);
+    tracker->settled = false;
+}
+
+void mcx_tracker_add_copy(mcx_tracker *tracker, const mcx_origin *origin, uint32_t first_tap,
+                          int64_t earlier_us)
+{
+    mcx_note_copy(tracker->facts->links, origin, first_tap, earlier_us);
+    tracker->settled = false;
+}
+
+void mcx_tracker_add_key_group(mcx_tracker *tracker, uint32_t key_id, const char *group)
+{
+    if (group && *group && mcx_note_key_group(tracker->facts, key_id, mcx_log_text(&tracker->log, group)))
+        tracker->settled = false;
+}
+
+void mcx_tracker_add_gmk_delivery(mcx_tracker *tracker, const mcx_gmk_delivery *delivery)
+{
+    mcx_gmk_delivery kept = *delivery;
+
+    kept.recipient = mcx_log_text(&tracker->log, delivery->recipient);
+    if (mcx_note_gmk_delivery(tracker->facts, &kept))
         tracker->settled = false;
 }
 
@@ -161,7 +224,7 @@ void mcx_tracker_add_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame, 
         tracker->settled = false;
 }
 
-static void replay(mcx_tracker *tracker)
+static void replay(mcx_tracker *tracker, bool by_time)
 {
     mcx_model *model = mcx_model_new(tracker->facts, &tracker->hindsight);
 
@@ -171,38 +234,7 @@ static void replay(mcx_tracker *tracker)
     mcx_model_free(tracker->model);
     tracker->model = model;
     tracker->hindsight.grew = false;
-    MCX_EACH_POINTER (mcx_event, event, tracker->log.events) {
-        apply(model, event, model->seed + 1);
-        if (event->kind == MCX_EVENT_MEDIA)
-            ((mcx_media_event *)event)->stream->context.leg = NULL;
-    }
-}
-
-/* The setup of a pre-established session goes with the first call on it. */
-static void list_in_call(mcx_event *event)
-{
-    const mcx_leg *leg = event->kind == MCX_EVENT_SIP ? ((const mcx_sip_event *)event)->leg : NULL;
-    const mcx_membership *first = leg ? mcx_pointer_at(leg->calls, 0) : NULL;
-
-    if (!event->call && first && event->origin.frame < first->frame)
-        event->call = &first->call->is;
-    if (event->call)
-        g_ptr_array_add(event->call->events, event);
-}
-
-/* What only the end of the capture can tell. */
-static void conclude(mcx_model *model)
-{
-    mcx_report_unanswered(model);
-    mcx_excuse_lost_grants(model);
-    for (guint i = 0; i < model->calls->len; i++) {
-        mcx_call_state *call = model->calls->pdata[i];
-
-        if (!call->is.group && call->is.kind != MCX_CALL_PRIVATE && call->has_key_id)
-            call->is.group = mcx_group_of_key(model->facts, call->key_id);
-        mcx_list_parties(model, call);
-    }
-    mcx_list_findings(model);
+    mcx_replay(model, &tracker->log, by_time);
 }
 
 void mcx_tracker_settle(mcx_tracker *tracker)
@@ -214,11 +246,13 @@ void mcx_tracker_settle(mcx_tracker *tracker)
     g_hash_table_remove_all(tracker->hindsight.joins);
     g_hash_table_remove_all(tracker->hindsight.servers);
     g_hash_table_remove_all(tracker->hindsight.sessions);
+
+    bool by_time = mcx_align_clocks(tracker->facts->links, &tracker->log);
+
+    mcx_settle_counters(tracker->facts->counters, tracker->facts->links);
     for (unsigned pass = 0; pass == 0 || (tracker->hindsight.grew && pass < MAX_PASSES); pass++)
-        replay(tracker);
-    MCX_EACH_POINTER (mcx_event, event, tracker->log.events)
-        list_in_call(event);
-    conclude(tracker->model);
+        replay(tracker, by_time);
+    mcx_conclude(tracker->model);
     tracker->model->is_settling = false;
     tracker->untidy = false;
     tracker->settled = true;

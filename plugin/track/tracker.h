@@ -18,8 +18,11 @@ void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message);
 void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_message *message);
 void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *message);
 void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet);
-void mcx_tracker_add_srtcp_index(mcx_tracker *tracker, const mcx_origin *origin, uint32_t ssrc,
-                                 uint32_t index);
+void mcx_tracker_add_srtcp(mcx_tracker *tracker, const mcx_srtcp_sighting *sighting);
+
+/* A packet that the capture holds twice: origin is that of the copy. */
+void mcx_tracker_add_copy(mcx_tracker *tracker, const mcx_origin *origin, uint32_t first_tap,
+                          int64_t earlier_us);
 
 /* What the XML of an earlier SIP message says, now that a late key has opened it. It counts from the next
  * settling. */
@@ -29,6 +32,11 @@ void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *messa
  * opened. group, which may be NULL, names the calls under it that signalling does not. It counts from the
  * next settling. */
 void mcx_tracker_add_key(mcx_tracker *tracker, uint32_t key_id, uint32_t frame, const char *group);
+
+/* These count from the next settling too, and may be repeated: a group that a GMK is for, and who was sent
+ * one. */
+void mcx_tracker_add_key_group(mcx_tracker *tracker, uint32_t key_id, const char *group);
+void mcx_tracker_add_gmk_delivery(mcx_tracker *tracker, const mcx_gmk_delivery *delivery);
 
 /* Costs nothing unless an event came since the last time. */
 void mcx_tracker_settle(mcx_tracker *tracker);

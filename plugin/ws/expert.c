@@ -15,6 +15,7 @@ typedef struct {
     mcx_finding_sink sink;
     packet_info *pinfo;
     proto_item *item;
+    mcx_content content;
 } raising_sink;
 
 #define FIELDS(X) \
@@ -61,7 +62,7 @@ static bool is_excused(mcx_capture_state captured, mcx_finding finding)
 }
 
 static void raise_text(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *text,
-                       const mcx_call_finding *tracked)
+                       const mcx_call_finding *tracked, const mcx_content *content)
 {
     const mcx_capture *capture = mcx_open_capture;
     bool described = capture && capture->described_frame == pinfo->num;
@@ -82,12 +83,13 @@ static void raise_text(packet_info *pinfo, proto_item *item, mcx_finding finding
         add_fields(item, &mcx_findings[finding], clause);
     mcx_tap(pinfo, MCX_TAP_FINDING,
             &(mcx_finding_tap){ finding, wmem_strdup(pinfo->pool, text), clause, mcx_origin_of(pinfo),
-                                described ? capture->talker : NULL, tracked });
+                                described ? capture->talker : NULL, tracked,
+                                content ? *content : (mcx_content){ 0 } });
 }
 
 void mcx_raise_tracked(packet_info *pinfo, proto_item *item, const mcx_call_finding *found)
 {
-    raise_text(pinfo, item, found->finding, found->text, found);
+    raise_text(pinfo, item, found->finding, found->text, found, NULL);
 }
 
 void mcx_raise(packet_info *pinfo, proto_item *item, mcx_finding finding, const char *format, ...)
@@ -97,14 +99,14 @@ void mcx_raise(packet_info *pinfo, proto_item *item, mcx_finding finding, const 
     va_start(arguments, format);
     const char *text = wmem_strdup_vprintf(pinfo->pool, format, arguments);
     va_end(arguments);
-    raise_text(pinfo, item, finding, text, NULL);
+    raise_text(pinfo, item, finding, text, NULL, NULL);
 }
 
 static void raise_reported(void *context, mcx_finding finding, const char *text)
 {
     const raising_sink *sink = context;
 
-    raise_text(sink->pinfo, sink->item, finding, text, NULL);
+    raise_text(sink->pinfo, sink->item, finding, text, NULL, &sink->content);
 }
 
 static bool text_is_tapped(void)
@@ -115,12 +117,18 @@ static bool text_is_tapped(void)
     return mcx_is_tapped() || have_tap_listener(expert_tap);
 }
 
-const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item)
+const mcx_finding_sink *mcx_raising_on_content(packet_info *pinfo, proto_item *item,
+                                               const mcx_content *content)
 {
     raising_sink *sink = wmem_new(pinfo->pool, raising_sink);
 
-    *sink = (raising_sink){ { raise_reported, sink, !item && !text_is_tapped() }, pinfo, item };
+    *sink = (raising_sink){ { raise_reported, sink, !item && !text_is_tapped() }, pinfo, item, *content };
     return &sink->sink;
+}
+
+const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item)
+{
+    return mcx_raising_on_content(pinfo, item, &(mcx_content){ 0 });
 }
 
 void mcx_register_findings(void)

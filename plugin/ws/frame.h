@@ -76,4 +76,8 @@ void mcx_raise_tracked(packet_info *pinfo, proto_item *item, const struct mcx_ca
 /* For the checks in keys/: raises their findings on item. Lives as long as the packet. */
 const mcx_finding_sink *mcx_raising_on(packet_info *pinfo, proto_item *item);
 
+struct mcx_content;
+const mcx_finding_sink *mcx_raising_on_content(packet_info *pinfo, proto_item *item,
+                                               const struct mcx_content *content);
+
 #endif

@@ -22,12 +22,21 @@ typedef struct {
     GPtrArray *of[MCX_TAP_KINDS];
 } mcx_tapped;
 
+/* Something that a server passes on unchanged, so that a fault in it is its author's. */
+typedef struct mcx_content {
+    uint64_t fingerprint;           /* 0 for none */
+    const char *author, *addressee; /* users, where the content names them; else NULL */
+    bool is_from_client;            /* whoever sends the frame */
+    const void *delivery;           /* the mcx_delivery of an I_MESSAGE, or NULL */
+} mcx_content;
+
 typedef struct {
     mcx_finding finding;
     const char *text, *clause;
     mcx_origin origin;
     const char *talker;              /* who protected the packet, when its GUK-ID tells; else NULL */
     const mcx_call_finding *tracked; /* NULL unless it is the tracker's */
+    mcx_content content;
 } mcx_finding_tap;
 
 /* One RTP or RTCP datagram of Mission Critical traffic. */

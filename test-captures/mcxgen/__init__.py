@@ -9,6 +9,7 @@ from .mbms import MbmsCall
 from .mcdata import Conversation
 from .mikey import Options, Parameters
 from .monp import OffNetworkGroupCall, OffNetworkPrivateCall
+from .procedures import Procedures
 from .sdp import Media
 from .sip import Party
 from .speech import say
@@ -17,5 +18,5 @@ from .video import VideoCall
 
 __all__ = ["DEVIATIONS", "Call", "Conversation", "Endpoint", "Frame", "Group", "Key", "Lab", "MbmsCall",
            "Media", "OffNetworkGroupCall", "OffNetworkPrivateCall", "Options", "Parameters", "Party",
-           "PreEstablished", "Purpose", "Saved", "Sender", "Style", "VideoCall", "group_call", "private_call",
-           "say"]
+           "PreEstablished", "Procedures", "Purpose", "Saved", "Sender", "Style", "VideoCall", "group_call",
+           "private_call", "say"]

@@ -1,6 +1,6 @@
 """The XML bodies of TS 24.379 annex F and TS 24.481, in clear or protected."""
 # SPDX-License-Identifier: GPL-2.0-or-later
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from urllib.parse import quote
 
@@ -22,8 +22,9 @@ def info(protector: Protector | None, service: str = "mcptt", session_type: str 
     """mcptt-info or its like. `calling_user_id="sip:..."` makes the element mcptt-calling-user-id."""
     content, plaintexts = f"<session-type>{session_type}</session-type>\r\n" * bool(session_type), []
     for name, value in values.items():
-        element = f"{service}-{name.replace('_', '-')}"
-        inner = service + ("String" if name in ("access_token", "client_id") else "URI")
+        is_flag = "_ind" in name
+        element = (f"{service}-" * (not is_flag) + name).replace("_", "-")
+        inner = service + ("Boolean" if is_flag else "String" if name in ("access_token", "client_id") else "URI")
         text = f"<{inner}>{escape(value, quote=False)}</{inner}>"
         if protector:
             plaintexts.append(text)
@@ -41,6 +42,24 @@ def resource_list(protector: Protector | None, uri: str) -> Part:
     root = ('<resource-lists xmlns="urn:ietf:params:xml:ns:resource-lists">'
             f'<list><entry uri="{escape(entry)}"/></list></resource-lists>')
     return xml_part("resource-lists", root, plaintexts=[uri] if protector else [])
+
+
+def presence(protector: Protector | None, user: str, statuses: Mapping[str, str], aliases: bool = False) -> Part:
+    """The PIDF of TS 24.379 9.3.1 or 9A.3.1. A client sends no status."""
+    name, attribute = ("functionalAlias", "functionalAliasID") if aliases else ("affiliation", "group")
+    hide = protector.encrypt_uri if protector else str
+    entries = "".join(f'<mc:{name} {attribute}="{escape(hide(uri))}"' + f' status="{status}"' * bool(status) + "/>"
+                      for uri, status in statuses.items())
+    root = (f'<presence xmlns="urn:ietf:params:xml:ns:pidf" entity="{escape(hide(user))}" '
+            f'xmlns:mc="urn:3gpp:ns:mcpttPresInfo{"FA" * aliases}:1.0">'
+            f'<tuple id="client-1"><status>{entries}</status></tuple></presence>')
+    return xml_part("pidf", root)
+
+
+def regroup(action: str, uri: str) -> Part:
+    root = (f'<mcptt-regroup xmlns="urn:3gpp:ns:preconfiguredRegroup:1.0"><regroup-action>{action}</regroup-action>'
+            f"<mcptt-regroup-uri>{escape(uri)}</mcptt-regroup-uri></mcptt-regroup>")
+    return xml_part("vnd.3gpp.mcptt-regroup", root)
 
 
 def uri_with_body(uri: str, content: Part) -> str:

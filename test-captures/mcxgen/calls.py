@@ -13,7 +13,7 @@ from .media import Source
 from .mikey import IMessage, Options
 from .mime import Part
 from .sdp import Media, Ports
-from .sip import Dialog, Party
+from .sip import Dialog, Party, warning
 from .speech import Speech
 from .srtp import Protected, Style
 
@@ -121,13 +121,13 @@ class Call(Talk):
                                         [f"P-Preferred-Service: urn:urn-7:3gpp-service.ims.icsi.{service}"])
         return leg
 
-    def answer(self, user: Party, status: int = 200, mikey: IMessage | None = None) -> Frame:
-        """The final response and its ACK. A refusal ends the leg."""
+    def answer(self, user: Party, status: int = 200, mikey: IMessage | None = None, code: int = 0) -> Frame:
+        """The final response and its ACK. A refusal ends the leg, and may have a Warning code."""
         leg = self.legs[user]
         outgoing = leg.dialog.caller is user
         ports, parameters = (leg.far, self.sdp.answer) if outgoing else (leg.near, Media().answer)
         parts = [self.sdp.describe(ports, parameters, mikey)] if status == 200 else []
-        frame = leg.dialog.respond(status, parts)
+        frame = leg.dialog.respond(status, parts, warning(code))
         leg.dialog.request("ACK")
         if status != 200:
             del self.legs[user]

@@ -27,6 +27,7 @@ class Party:
     csk: Key | None = None
     style: Style = Style()
     nat: str | None = None  # the address that the capture shows; the SDP keeps the private one
+    sip_name: str = ""  # its From and To, if that is not its URI
 
     def seen(self, endpoint: Endpoint) -> Endpoint:
         return Endpoint(self.nat, endpoint.port + 20000) if self.nat else endpoint
@@ -67,6 +68,11 @@ def message(start_line: str, headers: Sequence[str], parts: Sequence[Part] = ())
     head = "".join(line + "\r\n" for line in (start_line, *headers)) + content.headers() * bool(parts)
     wire = f"{head}Content-Length: {len(content.content)}\r\n\r\n".encode() + content.content
     return Part("message/sip", wire, content.mikey, content.plaintexts)
+
+
+def warning(code: int) -> list[str]:
+    """The header of TS 24.379 4.4.2, or none for code 0."""
+    return [f'Warning: 399 server.example.org "{code} as the test wants"'] * bool(code)
 
 
 class Dialog:
@@ -110,8 +116,8 @@ class Dialog:
         server, kind = self._peer(client), self._transport.kind
         addressee = client if method == "REGISTER" else server
         common = [f"Via: SIP/2.0/{'UDP' if kind == 'esp' else kind.upper()} {client.host};branch={branch}",
-                  f"From: <{client.uri}>{self._tags[client]}",
-                  f"To: <{addressee.uri}>{self._tags[server] * self._established}",
+                  f"From: <{client.sip_name or client.uri}>{self._tags[client]}",
+                  f"To: <{addressee.sip_name or addressee.uri}>{self._tags[server] * self._established}",
                   f"Call-ID: {self.call_id}", f"CSeq: {self._sequence[client]} {method}"]
         if method in ("INVITE", "REGISTER", "SUBSCRIBE", "NOTIFY", "REFER"):
             common.append(f"Contact: <sip:{sender.name}@{sender.host}>")

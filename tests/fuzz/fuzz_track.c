@@ -134,7 +134,7 @@ static void add_control(fuzzer *f)
         event.ssrcs[i] = pick(f, 32);
     event.stream_count = 1;
     event.streams[0] = endpoint(f);
-    mcx_tracker_add_srtcp_index(f->tracker, &event.origin, event.ssrc, pick(f, 4));
+    mcx_tracker_add_srtcp(f->tracker, &(mcx_srtcp_sighting){ event.origin, event.ssrc, 0, pick(f, 8), true });
     mcx_tracker_add_control(f->tracker, &event);
 }
 

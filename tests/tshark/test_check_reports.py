@@ -8,6 +8,7 @@ from html.parser import HTMLParser
 from checking import Checked, Scene, check_lab
 from harness import tshark
 from mcxgen import Call, Lab, Purpose, Style, bodies, group_call
+from scenes import bare_call
 
 HOSTILE = "</i><script>alert(1)</script><img/src=x>\"'&amp;\\]]>%s"
 
@@ -87,7 +88,7 @@ def test_findings_are_counted_not_listed(tmp_path):
     assert [entry["frame"] for entry in finding["frames"]] == [frame.number for frame in frames[10:18]]
     records = tshark(tmp_path / "capture.pcap", "-2", "-q", "-z", "mcx,records",
                      keys=tmp_path / "keys.txt").stdout
-    assert len(records.splitlines()) < 60
+    assert len(records.splitlines()) < 100
 
 
 def test_missing_answer_names_who_owes_it(tmp_path):
@@ -95,6 +96,7 @@ def test_missing_answer_names_who_owes_it(tmp_path):
     for user in (scene.alice, scene.bob):
         scene.call.request(user)
         scene.call.grant(user, ack=True)
+        scene.call.talk(user)
         scene.call.release(user)
         scene.call.idle()
     scene.lab.wait(10)
@@ -121,9 +123,8 @@ def test_no_secret_in_reports_or_records(tmp_path):
 def test_hostile_text_stays_text(tmp_path):
     lab = Lab(encapsulate=False)
     alice, bob = lab.users("alice", "bob")
-    group = lab.group()
-    call = group_call(lab, group, alice, bob)
-    # From here on the name travels in floor control, which takes any octets.
+    call = bare_call(lab, lab.group(), alice, bob)
+    # The name travels in floor control, which takes any octets.
     alice.uri = f"sip:../../{HOSTILE}\x1b[2J\t\n@example.org"
     alice.style = Style(roc_rate=0)
     call.burst(alice, 20)

@@ -217,7 +217,7 @@ def test_verdict_on_one_call(tmp_path):
     scene = deviating_scene()
     scene.call.hang_up()
     scene.lab.wait(5)
-    second = group_call(scene.lab, replace(scene.group, uri="sip:police@example.org"), scene.bob, scene.alice)
+    second = group_call(scene.lab, scene.lab.group("police"), scene.bob, scene.alice)
     second.burst(scene.alice)
     check_lab(scene.lab, tmp_path, "--call", "1").expect(1)
     for name in ("2", second.legs[scene.bob].dialog.call_id):

@@ -20,6 +20,7 @@ def start(lab, sdp=Media(), nat=None):
 
 
 def finish(call):
+    call.idle()
     call.lab.wait(10)
     call.idle()
     call.hang_up()
@@ -134,7 +135,7 @@ def test_no_answer_stands_on_the_first_request(make_lab):
         call.request(alice)
     finish(call)
     seen = yield
-    assert raised(seen, lab) == [("floor.no_answer", first)] * seen.two_pass
+    assert raised(seen, lab) == [("floor.never_granted", first), ("floor.no_answer", first)] * seen.two_pass
 
 
 @stage.scene
@@ -225,6 +226,7 @@ def retransmissions(call, alice, _):
     call.request(alice)
     for _ in range(2):
         call.tell(alice, control.GRANTED(duration=30, ack=True))
+        call.announce(control.TAKEN(granted_party=alice.uri), but=alice)
     call.acknowledge(alice, control.GRANTED)
     call.talk(alice)
     call.release(alice)
@@ -266,6 +268,7 @@ def test_a_correct_call_raises_nothing(make_lab, act):
 def test_a_grant_in_the_sdp_answer_allows_media(make_lab):
     lab = make_lab()
     call, alice, _ = start(lab, Media(offer="mc_implicit_request;mc_granted", answer="mc_granted"))
+    call.announce(control.TAKEN(granted_party=alice.uri), but=alice)
     call.talk(alice, 50)
     call.release(alice)
     finish(call)

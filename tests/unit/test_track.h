@@ -30,11 +30,12 @@ typedef struct {
     mcx_tracker *tracker;
     uint32_t frame;
     int64_t time_us;
-    char **words;            /* of the step at hand */
-    uint32_t indexes[8][2];  /* SRTCP, for each user and direction */
-    GArray *late;            /* of mcx_control_message: reported again at the end */
-    GArray *step_of_frame;   /* of unsigned */
-    GString *raised_at_once; /* "step:ID " */
+    char **words;                /* of the step at hand */
+    uint32_t indexes[8][2];      /* SRTCP, for each user and direction */
+    uint16_t sequences[8][2][8]; /* RTP, for each talker too */
+    GArray *late;                /* of mcx_control_message: reported again at the end */
+    GArray *step_of_frame;       /* of unsigned */
+    GString *raised_at_once;     /* "step:ID " */
 } stage;
 
 /* The value of the word "name=value", "" for the word "name", or NULL. */
@@ -176,6 +177,8 @@ static void play_media(stage *s)
             .has_key_id = !option(s, "clear"),
             .key_id = (uint32_t)number(s, "key", GMK_ID),
             .relayed = option(s, "relayed") != NULL,
+            .sequence =
+                s->sequences[s->words[0][0] - 'A'][way(s) == '<'][(*talker + number(s, "ssrc", 0)) % 8]++,
             .talker = protection(s) == MCX_SENT_OPENED && !option(s, "anonymous") ? talker : NULL,
         };
 
@@ -252,7 +255,7 @@ static void play_control(stage *s)
     if (option(s, "lost"))
         return;
     if (!option(s, "clear"))
-        mcx_tracker_add_srtcp_index(s->tracker, &event.origin, event.ssrc, index);
+        mcx_tracker_add_srtcp(s->tracker, &(mcx_srtcp_sighting){ event.origin, event.ssrc, 0, index, true });
     if (option(s, "late"))
         g_array_append_val(s->late, event);
     if (protection(s) == MCX_SENT_CLOSED) {

@@ -24,7 +24,7 @@ static const scene joining[] = {
     { "legs-of-a-private-call",
       "A > INVITE sdp callee=B; B < INVITE sdp callee=B caller=A; B > 200 sdp; A < 200 sdp",
       "[private 200]" },
-    { "refused", "A > INVITE sdp group=fire; A < 100; A < 486", "[group fire 486]" },
+    { "refused", "A > INVITE sdp group=fire; A < 100; A < 486 !!call.refused", "[group fire 486]" },
     { "cancelled", "A > INVITE sdp group=fire; A > CANCEL; A < 200; A < 487", "[group fire 487]" },
     { "challenged",
       "A > INVITE sdp group=fire; A < 407; A > INVITE sdp group=fire cseq=2; A < 200 sdp cseq=2;" TALK,
@@ -78,7 +78,8 @@ static const scene joining[] = {
       "A > REFER sdp group=fire id=r; A < 200 id=r; A < Connect; A > Acknowledge;" TALK,
       "[group fire 200 A/10/20ms]" },
     { "refer-refused",
-      SESSION "A > REFER sdp group=fire id=r; A < 403 id=r; A < Connect caller=B; A > Acknowledge",
+      SESSION
+      "A > REFER sdp group=fire id=r; A < 403 id=r !!call.refused; A < Connect caller=B; A > Acknowledge",
       "[group fire 403][private]" },
     { "session-joins-a-group", "B > INVITE sdp; B < 200 sdp;" CALL "B < Connect group=fire; B > Acknowledge",
       "[group fire 200]" },
@@ -220,7 +221,8 @@ static void test_media_is_folded_into_runs(void)
 {
     mcx_tracker *tracker = play(CALL "A > Request; A < Granted; A > media 100000");
 
-    g_assert_cmpuint(tracker->log.events->len, ==, 5);
+    g_assert_cmpuint(tracker->log.segments->len, ==, 1);
+    g_assert_cmpuint(tracker->model->events->len, ==, 5);
     mcx_tracker_free(tracker);
 }
 

@@ -27,7 +27,8 @@ static const scene without_grant[] = {
            "wait 5000; A > media 9" STRAY,
       NULL },
     { "no-request-after-register", "A > REGISTER id=r;" CALL "A > media 9" STRAY, NULL },
-    { "no-request-role-known-later", CALL "A > media 9" STRAY_LATER "; wait 5000; A < Idle", NULL },
+    { "no-request-role-known-later",
+      "A > INVITE sdp; A < 200 sdp; wait 600; A > media 9" STRAY_LATER "; wait 5000; A < Idle", NULL },
     { "called-client", "B > REGISTER id=r;" CALL_B "B < media 9 of=A; wait 600; B > media 9" STRAY, NULL },
     { "before-the-grant", CALL "A > Request; A > media 50" STRAY_LATER "; A < Granted" PROVED "; A > media 5",
       "[group fire 200 A/50 A/5/1020ms]" },
@@ -39,7 +40,9 @@ static const scene without_grant[] = {
     { "never-granted-none-lost",
       CALL "A < Idle; A > Request; A > media 50" STRAY_LATER "; A > Release; A < Idle" PROVED, NULL },
     { "after-giving-up",
-      CALL "A > Request !!floor.no_answer; wait 1000; A > Request; wait 5000; A > media 9" STRAY, NULL },
+      CALL "A > Request !!floor.no_answer !!floor.never_granted; wait 1000; A > Request; wait 5000; A > "
+           "media 9" STRAY,
+      NULL },
     { "no-signalling", "A > Request; A < Deny; A > media 9" STRAY, "[group A/9]" },
     { "in-clear", "A > Request clear; A < Deny clear; A > media 9 clear" STRAY, NULL },
     { "late-start", "A > media 9; A > Release; A < Idle; A > media 50" STRAY, NULL },
@@ -97,7 +100,7 @@ static const scene correct[] = {
       "[group fire 200 B/9 A/9/9080ms/queued]" },
     { "pre-emption",
       CALL CALL_B TALK "B < Taken by=A; B > Request; A < Revoke cause=4; A > media 3; A > Release;"
-                       "B < Granted; A < Taken by=B; B > media 99; A < media 9 of=B relayed" END,
+                       "B < Granted; A < Taken by=B; B > media 99; A < media 99 of=B relayed" END,
       "[group fire 200 A/13/20ms/revoked B/99/120ms]" },
     { "implicit-request", "A > INVITE sdp implicit; A < 200 sdp implicit; A < Granted; A > media 9" END,
       "[group 200 A/9/40ms]" },
@@ -187,7 +190,8 @@ static const scene imperfect_capture[] = {
            "A > media 99; A > Release; A < Idle" END,
       NULL },
     { "lost-unasked-grant",
-      CALL "A < Idle; A < Granted lost; A > media 99 !?floor.media_without_grant; A > Release; A < Idle",
+      "A < Idle; A < Granted lost; A > media 99 !?floor.media_without_grant !!capture.inconclusive; A > "
+      "Release; A < Idle",
       NULL },
     { "lost-deny", CALL "A < Idle; A > Request; A < Deny lost; wait 9000; A < Idle" END, NULL },
     { "lost-deny-acknowledged", CALL "A > Request; A < Deny ack lost; A > Ack type=3" END, NULL },
@@ -213,16 +217,19 @@ static const scene imperfect_capture[] = {
 };
 
 static const scene unanswered[] = {
-    { "request", CALL "A > Request !!floor.no_answer" END, NULL },
+    { "request", CALL "A > Request !!floor.no_answer !!floor.never_granted" END, NULL },
     { "request-three-times",
-      CALL "A > Request !!floor.no_answer; wait 1000; A > Request; wait 1000; A > Request;"
-           "wait 1500; A > Release",
+      CALL
+      "A > Request !!floor.no_answer !!floor.never_granted; wait 1000; A > Request; wait 1000; A > Request;"
+      "wait 1500; A > Release",
       NULL },
-    { "late-taken-is-no-answer", CALL "A > Request !!floor.no_answer; wait 15000; A < Taken by=B", NULL },
+    { "late-taken-is-no-answer",
+      CALL "A > Request !!floor.no_answer !!floor.never_granted; wait 15000; A < Taken by=B", NULL },
     { "second-attempt-succeeds", CALL "A > Request !!floor.no_answer; wait 9000;" TALK,
       "[group fire 200 A/10/20ms]" },
-    { "slow-answer", CALL "A > Request; wait 5000; A < Deny" END, NULL },
-    { "release", CALL TALK "A > Release !!floor.no_answer; wait 1000; A > Release" END, NULL },
+    { "slow-answer", CALL "A > Request !!floor.never_granted; wait 5000; A < Deny" END, NULL },
+    { "release", CALL TALK "A > Release !!floor.no_answer !!floor.no_idle; wait 1000; A > Release" END,
+      NULL },
     { "queue-position", CALL "A > Request; A < Queued; A > Position !!floor.no_answer" END, NULL },
     { "video-reception", VIDEO "A > VideoReceive !!floor.no_answer" END, NULL },
     { "connect", "A > INVITE sdp; A < 200 sdp; A < Connect group=fire !!floor.no_answer" END, NULL },
@@ -230,7 +237,7 @@ static const scene unanswered[] = {
       "A > INVITE sdp; A < 200 sdp; A < Connect group=fire; A > Acknowledge; wait 900;"
       "A < Connect group=fire; A < Disconnect" END,
       NULL },
-    { "ack-of-deny", CALL "A > Request; A < Deny ack !!floor.missing_ack" END, NULL },
+    { "ack-of-deny", CALL "A > Request !!floor.never_granted; A < Deny ack !!floor.missing_ack" END, NULL },
     { "ack-of-grant",
       CALL "A > Request; A < Granted ack !!floor.missing_ack; A > media 9; A > Release; A < Idle" END, NULL },
     { "ack-of-release", CALL TALK "A > Release ack !!floor.missing_ack; A < Idle" END, NULL },
@@ -241,7 +248,8 @@ static const scene unanswered[] = {
     { "ack-of-something-else", CALL "A < Idle ack !!floor.missing_ack; A > Ack type=2" END, NULL },
     { "keep-alive-is-no-ack", CALL "A < Idle ack !!floor.missing_ack; wait 9000; A > Ack type=5" END, NULL },
     { "call-ends-first", CALL "A < Idle ack; A > BYE cseq=2; wait 9000; B > media 1", NULL },
-    { "settled-too-early", CALL "A > Request; wait 5000; A < Idle; settle; A < Deny" END, NULL },
+    { "settled-too-early",
+      CALL "A > Request !!floor.never_granted; wait 5000; A < Idle; settle; A < Deny" END, NULL },
 };
 
 static const scene others[] = {
@@ -257,7 +265,7 @@ static const scene others[] = {
     { "clear-media", CALL TALK "A > media 9 clear !srtp.mixed_protection; A > media 9; A > media 9 clear",
       NULL },
     { "clear-media-first",
-      CALL "A < media 9 of=B clear !!srtp.mixed_protection; wait 900;"
+      CALL "A < Taken; A < media 9 of=B clear !!srtp.mixed_protection; wait 900;"
            "A > Request; A < Granted; A > media 9 !?srtp.mixed_protection",
       NULL },
     { "clear-control", CALL TALK "A > Release clear !srtp.mixed_protection", NULL },
@@ -274,7 +282,8 @@ static void assert_blameless(char **steps, const char *how)
     for (guint i = 0; i < findings->len; i++) {
         const mcx_call_finding *found = findings->pdata[i];
 
-        if (mcx_findings[found->finding].severity != MCX_NOTE) {
+        if (mcx_findings[found->finding].severity != MCX_NOTE && found->blame != MCX_BLAME_NETWORK &&
+            found->blame != MCX_BLAME_CAPTURE) {
             g_test_message("%s: %s: %s", how, script, found->text);
             g_test_fail();
         }

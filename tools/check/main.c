@@ -4,6 +4,7 @@
 #include "tools/check/export/exports.h"
 #include "tools/check/report/verdict.h"
 #include "tools/check/run/captures.h"
+#include "tools/check/scenario/scenario.h"
 #include "tools/check/write/writers.h"
 
 typedef void (*report_writer)(GString *out, const mcx_report *report);
@@ -26,7 +27,7 @@ static void export_all(mcx_workspace *workspace)
         mcx_export_keys(workspace, options->export_keys);
     if (options->decrypted)
         mcx_export_decrypted(workspace, options->decrypted);
-    if (options->audio)
+    if (options->audio || options->embed_audio)
         mcx_export_audio(workspace, options->audio);
 }
 
@@ -78,7 +79,8 @@ static void check(mcx_workspace *workspace)
         if (targets[i].path)
             targets[i].file = mcx_create_output(workspace, targets[i].path, MCX_OUTPUT_PLAIN);
     }
-    if (!report->failure && mcx_prepare_captures(workspace) && mcx_check_key_paths(workspace)) {
+    if (!report->failure && mcx_read_scenario(report) && mcx_prepare_captures(workspace) &&
+        mcx_check_key_paths(workspace)) {
         bool whole = mcx_run_tshark(workspace);
 
         /* What was found in a capture that breaks off is still worth showing. */

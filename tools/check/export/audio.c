@@ -1,4 +1,4 @@
-/* --audio: a WAV file for each talk burst in AMR-WB.
+/* --audio and --embed-audio: a WAV file for each talk burst in AMR-WB.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/export/exports.h"
 
@@ -12,6 +12,7 @@ enum {
     MAX_GAP_FRAMES = 250, /* a longer jump of the timestamp gives 5 s of silence */
     MAX_NAME_LEN = 60,
     SAMPLE_LEN = 2,
+    MAX_EMBEDDED = 600 * MCX_AMRWB_RATE * SAMPLE_LEN, /* ten minutes */
 };
 
 typedef struct {
@@ -33,7 +34,8 @@ typedef struct {
 
 typedef struct {
     mcx_workspace *workspace;
-    const char *folder;
+    const char *folder; /* or NULL */
+    size_t embedded;
     GHashTable *recordings; /* by burst; NULL once it is written */
     unsigned files;
 } audio_export;
@@ -107,7 +109,7 @@ static GByteArray *decode(recording *recorded)
     return sound;
 }
 
-static void write_wav(FILE *file, const GByteArray *sound)
+static GByteArray *as_wav(GByteArray *sound)
 {
     GByteArray *header = g_byte_array_new();
 
@@ -123,10 +125,9 @@ static void write_wav(FILE *file, const GByteArray *sound)
     append_little_endian(header, 8 * SAMPLE_LEN, 2);
     g_byte_array_append(header, (const uint8_t *)"data", 4);
     append_little_endian(header, sound->len, 4);
-    fwrite(header->data, 1, header->len, file);
-    if (sound->len > 0)
-        fwrite(sound->data, 1, sound->len, file);
+    g_byte_array_prepend(sound, header->data, header->len);
     g_byte_array_unref(header);
+    return sound;
 }
 
 /* The talker's URI comes from the capture, so only harmless characters of it get into the name. */
@@ -146,19 +147,31 @@ static char *path_of(const audio_export *self, const recording *recorded)
     return path;
 }
 
-static void save(audio_export *self, recording *recorded)
+static void save(audio_export *self, const recording *recorded, const GByteArray *wav)
 {
     char *path = path_of(self, recorded);
     FILE *file = mcx_create_output(self->workspace, path, MCX_OUTPUT_PLAIN);
 
     if (file) {
-        GByteArray *sound = decode(recorded);
-
-        write_wav(file, sound);
+        fwrite(wav->data, 1, wav->len, file);
         self->files += mcx_close_output(self->workspace, file, path);
-        g_byte_array_unref(sound);
     }
     g_free(path);
+}
+
+static void deliver(audio_export *self, recording *recorded)
+{
+    const mcx_report *report = self->workspace->report;
+    bool embeds = report->options->embed_audio && self->embedded <= MAX_EMBEDDED;
+    GByteArray *wav = embeds || self->folder ? as_wav(decode(recorded)) : g_byte_array_new();
+
+    self->embedded += embeds ? wav->len : 0;
+    if (self->folder)
+        save(self, recorded, wav);
+    if (report->options->embed_audio)
+        g_hash_table_insert(report->sounds, (gpointer)recorded->burst,
+                            self->embedded <= MAX_EMBEDDED ? g_base64_encode(wav->data, wav->len) : NULL);
+    g_byte_array_unref(wav);
 }
 
 static void finish(gpointer burst G_GNUC_UNUSED, gpointer value, gpointer self)
@@ -169,7 +182,7 @@ static void finish(gpointer burst G_GNUC_UNUSED, gpointer value, gpointer self)
         return;
     /* Without SDP, a payload of another codec may look like AMR-WB by chance. */
     if (recorded->packets->len > recorded->refused)
-        save(self, recorded);
+        deliver(self, recorded);
     MCX_EACH (speech_packet, packet, recorded->packets)
         g_bytes_unref(packet->owner);
     g_array_unref(recorded->packets);
@@ -253,10 +266,10 @@ void mcx_export_audio(mcx_workspace *workspace, const char *folder)
     mcx_spool_reader spool;
 
     if (!can_decode()) {
-        mcx_fail(report, "--audio needs a build with libopencore-amrwb");
+        mcx_fail(report, "Audio needs a build with libopencore-amrwb");
         return;
     }
-    if (g_mkdir_with_parents(folder, 0777) != 0) {
+    if (folder && g_mkdir_with_parents(folder, 0777) != 0) {
         mcx_fail(report, "Cannot make the folder %s: %s", folder, g_strerror(errno));
         return;
     }
@@ -264,8 +277,9 @@ void mcx_export_audio(mcx_workspace *workspace, const char *folder)
     for (spool = mcx_spool_open(workspace->spool); mcx_spool_next(&spool);)
         take_record(&self, &spool.record);
     g_hash_table_foreach(self.recordings, finish, &self);
-    g_ptr_array_add(report->exports, (void *)mcx_say(report, "Wrote %s to %s",
-                                                     mcx_count(report, self.files, "WAV file"), folder));
+    if (folder)
+        g_ptr_array_add(report->exports, (void *)mcx_say(report, "Wrote %s to %s",
+                                                         mcx_count(report, self.files, "WAV file"), folder));
     mcx_spool_close(&spool);
     g_hash_table_unref(self.recordings);
 }

@@ -7,7 +7,7 @@
 #include "tools/check/run/tshark.h"
 
 void mcx_export_keys(mcx_workspace *workspace, const char *path);
-void mcx_export_audio(mcx_workspace *workspace, const char *folder);
+void mcx_export_audio(mcx_workspace *workspace, const char *folder); /* NULL to embed only */
 void mcx_export_decrypted(mcx_workspace *workspace, const char *path);
 
 #endif

@@ -1,10 +1,8 @@
-/* Turns the plugin's findings into the report's: in scope, one for each ID, call and sender, and graded.
+/* Turns the plugin's findings into the report's: in scope, one for each fault, call and sender, and graded.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/report/verdict.h"
 
 #include "tools/check/report/format.h"
-
-#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
 bool mcx_finding_fails(const mcx_report_finding *finding)
 {
@@ -16,7 +14,7 @@ static void keep_those_in_scope(mcx_report *report, const mcx_scope *scope)
     unsigned kept = 0;
 
     MCX_EACH (const mcx_report_finding, finding, report->findings) {
-        if (mcx_in_scope(scope, &finding->is.tally))
+        if (mcx_finding_in_scope(scope, &finding->is))
             g_array_index(report->findings, mcx_report_finding, kept++) = *finding;
         else
             report->out_of_scope += finding->is.tally.count;
@@ -34,11 +32,12 @@ bool mcx_blames_receiver(const mcx_report_finding *finding)
 static int compare_subjects(const mcx_report_finding *a, const mcx_report_finding *b)
 {
     int differences[] = {
-        ORDER(a->info, b->info),
-        ORDER(a->is.tally.call, b->is.tally.call),
-        ORDER(a->is.key_id, b->is.key_id),
-        ORDER(a->standing, b->standing),
-        ORDER(a->is.unauthenticated, b->is.unauthenticated),
+        MCX_COMPARE(a->info, b->info),
+        MCX_COMPARE(a->is.tally.call, b->is.tally.call),
+        MCX_COMPARE(a->is.key_id, b->is.key_id),
+        MCX_COMPARE(a->is.fault, b->is.fault),
+        MCX_COMPARE(a->standing, b->standing),
+        MCX_COMPARE(a->is.unauthenticated, b->is.unauthenticated),
         g_strcmp0(a->is.tally.sender, b->is.tally.sender),
         a->is.tally.sender
             ? 0
@@ -58,7 +57,7 @@ static int by_subject(gconstpointer first, gconstpointer second)
     const mcx_report_finding *a = first, *b = second;
     int order = compare_subjects(a, b);
 
-    return order != 0 ? order : ORDER(a->is.tally.first.frame, b->is.tally.first.frame);
+    return order != 0 ? order : MCX_COMPARE(a->is.tally.first.frame, b->is.tally.first.frame);
 }
 
 static void absorb(mcx_report_finding *earlier, const mcx_report_finding *later)
@@ -109,8 +108,8 @@ static int by_gravity(gconstpointer first, gconstpointer second)
     if ((a->standing == MCX_COUNTS) != (b->standing == MCX_COUNTS))
         return a->standing == MCX_COUNTS ? -1 : 1;
     if (a->severity != b->severity)
-        return ORDER(b->severity, a->severity);
-    return ORDER(a->is.tally.first.frame, b->is.tally.first.frame);
+        return MCX_COMPARE(b->severity, a->severity);
+    return MCX_COMPARE(a->is.tally.first.frame, b->is.tally.first.frame);
 }
 
 static bool has_occurred(const mcx_report *report, const char *pattern)
@@ -120,6 +119,29 @@ static bool has_occurred(const mcx_report *report, const char *pattern)
             return true;
     }
     return false;
+}
+
+static void give_to_procedures(mcx_report *report)
+{
+    GHashTable *by_frame = g_hash_table_new(NULL, NULL);
+
+    for (guint i = report->procedures->len; i-- > 0;) {
+        mcx_report_procedure *procedure = &g_array_index(report->procedures, mcx_report_procedure, i);
+
+        MCX_EACH (const mcx_message, message, procedure->messages) {
+            if (procedure->in_scope)
+                g_hash_table_insert(by_frame, GUINT_TO_POINTER(message->at.frame), procedure);
+        }
+    }
+    MCX_EACH (mcx_report_finding, finding, report->findings) {
+        mcx_report_procedure *procedure =
+            g_hash_table_lookup(by_frame, GUINT_TO_POINTER(finding->is.tally.first.frame));
+
+        finding->is_in_procedure = procedure && finding->is.tally.call == 0;
+        if (finding->is_in_procedure)
+            g_ptr_array_add(procedure->findings, finding);
+    }
+    g_hash_table_unref(by_frame);
 }
 
 void mcx_weigh_findings(mcx_report *report, const mcx_scope *scope)
@@ -141,6 +163,7 @@ void mcx_weigh_findings(mcx_report *report, const mcx_scope *scope)
         if (finding->standing == MCX_COUNTS)
             report->counted[finding->severity] += finding->is.tally.count;
     }
+    give_to_procedures(report);
     for (char **pattern = report->options->expected; *pattern; pattern++) {
         if (!has_occurred(report, *pattern))
             g_ptr_array_add(report->unmet, *pattern);

@@ -4,6 +4,7 @@
 
 #include "keys/base/purpose.h"
 #include "keys/base/text.h"
+#include "tools/check/report/story.h"
 #include "tools/check/report/verdict.h"
 
 #include <gio/gio.h>
@@ -16,8 +17,7 @@ static const char *keep(const mcx_report *report, char *text)
     return kept;
 }
 
-/* Adds an item to a list with commas. The list starts as NULL. */
-static const char *and_also(const mcx_report *report, const char *list, const char *item)
+const char *mcx_and_also(const mcx_report *report, const char *list, const char *item)
 {
     return list ? mcx_say(report, "%s, %s", list, item) : item;
 }
@@ -121,7 +121,7 @@ const char *mcx_finding_frames(const mcx_report *report, const mcx_report_findin
     const char *list = NULL;
 
     for (unsigned i = 0; i < finding->is.frames.count; i++)
-        list = and_also(report, list, mcx_frame_name(report, finding->is.frames.numbers[i]));
+        list = mcx_and_also(report, list, mcx_frame_name(report, finding->is.frames.numbers[i]));
     if (!list)
         return "";
     if (finding->is.tally.last.frame > finding->is.frames.numbers[finding->is.frames.count - 1])
@@ -159,7 +159,12 @@ static const char *name_and_address(const mcx_report *report, const char *name, 
 
 const char *mcx_sender(const mcx_report *report, const mcx_tally *tally)
 {
-    const char *name = tally->sender ? tally->sender : party_at(report, tally->call, &tally->src);
+    const char *holder = party_at(report, tally->call, &tally->src),
+               *name = tally->sender ? tally->sender : holder;
+
+    if (tally->sender && g_strcmp0(holder, "the server") == 0)
+        name = mcx_say(report, "%s, through the server", name);
+
     const char *text = name_and_address(report, name, &tally->src);
 
     return text ? text : "unknown";
@@ -168,6 +173,14 @@ const char *mcx_sender(const mcx_report *report, const mcx_tally *tally)
 const char *mcx_receiver(const mcx_report *report, const mcx_tally *tally)
 {
     return name_and_address(report, party_at(report, tally->call, &tally->dst), &tally->dst);
+}
+
+const char *mcx_end_name(const mcx_report *report, const char *name, const mcx_endpoint *endpoint)
+{
+    mcx_endpoint host = mcx_host_of(endpoint);
+    const char *text = name ? name : mcx_address(report, &host);
+
+    return text ? text : "unknown";
 }
 
 const char *mcx_talker_name(const mcx_report *report, const mcx_burst *burst)
@@ -182,6 +195,10 @@ const char *mcx_finding_parties(const mcx_report *report, const mcx_report_findi
 {
     const char *receiver = mcx_blames_receiver(finding) ? mcx_receiver(report, &finding->is.tally) : NULL;
 
+    const char *who = mcx_who_must_act(report, finding);
+
+    if (!finding->is.is_of_sender && !receiver)
+        return who ? mcx_say(report, "for %s", who) : "for either side";
     return mcx_say(report, "from %s%s%s", mcx_sender(report, &finding->is.tally), receiver ? " to " : "",
                    receiver ? receiver : "");
 }
@@ -199,7 +216,7 @@ const char *mcx_finding_line(const mcx_report *report, const mcx_report_finding 
 {
     return mcx_say(report, "%s: %s %s, %s: %s [%s]", mcx_finding_label(finding), finding->info->id,
                    mcx_finding_parties(report, finding), mcx_finding_frames(report, finding),
-                   finding->is.text, finding->info->clause);
+                   finding->is.text, finding->is.clause);
 }
 
 static const char *word_if_known(const mcx_report *report, const char *word)
@@ -233,12 +250,26 @@ const char *mcx_access_text(const mcx_report *report, const mcx_access_times *ac
                    mcx_duration(report, access->max_us));
 }
 
+const char *mcx_speed_text(const mcx_report *report, const mcx_report_call *call)
+{
+    const char *text = NULL;
+
+    if (call->is.end_to_end_us >= 0)
+        text = mcx_say(report, "end-to-end access at least %s (KPI 2, from request to grant)",
+                       mcx_duration(report, call->is.end_to_end_us));
+    if (call->is.mouth_to_ear_us >= 0)
+        text = mcx_and_also(report, text,
+                            mcx_say(report, "mouth to ear at least %s (KPI 3, between the captured legs)",
+                                    mcx_duration(report, call->is.mouth_to_ear_us)));
+    return text;
+}
+
 const char *mcx_scope_text(const mcx_report *report)
 {
     const mcx_options *options = report->options;
     const char *text = options->user ? mcx_say(report, "user %s", options->user) : NULL;
 
-    return options->call ? and_also(report, text, mcx_say(report, "call %s", options->call)) : text;
+    return options->call ? mcx_and_also(report, text, mcx_say(report, "call %s", options->call)) : text;
 }
 
 const char *mcx_policy_text(const mcx_report *report)
@@ -250,12 +281,14 @@ const char *mcx_policy_text(const mcx_report *report)
 
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++) {
         for (char **pattern = lists[i]; *pattern; pattern++)
-            text = and_also(report, text, mcx_say(report, "%s %s", verbs[i], *pattern));
+            text = mcx_and_also(report, text, mcx_say(report, "%s %s", verbs[i], *pattern));
     }
+    if (options->require_working)
+        text = mcx_and_also(report, text, "everything must work");
     if (options->access_limit_us >= 0)
-        text =
-            and_also(report, text,
-                     mcx_say(report, "access time up to %s", mcx_duration(report, options->access_limit_us)));
+        text = mcx_and_also(
+            report, text,
+            mcx_say(report, "access time up to %s", mcx_duration(report, options->access_limit_us)));
     return text;
 }
 
@@ -300,7 +333,8 @@ const char *mcx_packets_text(const mcx_report *report)
 
     for (size_t i = 0; i < MCX_FATES; i++) {
         if (report->packets[i] > 0)
-            text = and_also(report, text, mcx_say(report, "%" PRIu64 " %s", report->packets[i], fates[i]));
+            text =
+                mcx_and_also(report, text, mcx_say(report, "%" PRIu64 " %s", report->packets[i], fates[i]));
     }
     return text ? text : "none";
 }

@@ -5,6 +5,9 @@
 
 #include "tools/check/report/report.h"
 
+/* Adds an item to a list with commas. The list starts as NULL. */
+const char *mcx_and_also(const mcx_report *report, const char *list, const char *item);
+
 /* "1 error", "2 errors". */
 const char *mcx_count(const mcx_report *report, uint64_t count, const char *noun);
 
@@ -33,9 +36,11 @@ const char *mcx_rename_frames(const mcx_report *report, const char *text);
 const char *mcx_finding_frames(const mcx_report *report, const mcx_report_finding *finding);
 
 const char *mcx_sender(const mcx_report *report, const mcx_tally *tally);
+/* The name of one end of a message, or else its host. */
+const char *mcx_end_name(const mcx_report *report, const char *name, const mcx_endpoint *endpoint);
 const char *mcx_talker_name(const mcx_report *report, const mcx_burst *burst);
 
-/* "from SENDER", with "to RECEIVER" where that one is at fault. */
+/* "from SENDER", with "to RECEIVER" where that one is at fault; or "for" whoever else must act. */
 const char *mcx_finding_parties(const mcx_report *report, const mcx_report_finding *finding);
 
 /* The severity of a finding that counts, and else why it does not. */
@@ -50,6 +55,7 @@ const char *mcx_sip_result(const mcx_report *report, const mcx_report_call *call
 /* NULL when there is nothing to say. */
 const char *mcx_receiver(const mcx_report *report, const mcx_tally *tally);
 const char *mcx_access_text(const mcx_report *report, const mcx_access_times *access);
+const char *mcx_speed_text(const mcx_report *report, const mcx_report_call *call); /* KPI 2 and 3 */
 const char *mcx_scope_text(const mcx_report *report);
 const char *mcx_policy_text(const mcx_report *report);
 const char *mcx_hint_text(const mcx_report *report, mcx_hint_kind kind);

@@ -15,7 +15,7 @@ static const char summary[] = "Prints the calls and findings in captures of 3GPP
 static const char statuses[] =
     "Exit status:\n"
     "  0  all traffic was read, and there is no error\n"
-    "  1  there is an error that was not waived\n"
+    "  1  there is an error that was not waived, or something that was required is missing\n"
     "  2  no verdict: the run failed, there is no Mission Critical traffic, or packets stayed closed";
 
 bool mcx_id_matches(char *const *patterns, const char *id)
@@ -53,6 +53,10 @@ static char *read_words(mcx_options *o, char **argv, char **access_limit)
         MANY("raise", 0, &o->raised, "ID", "This finding is an error"),
         MANY("expect", 0, &o->expected, "ID", "This finding must occur, and then does not count"),
         ONE("max-access-time", 0, access_limit, "MS", "The limit from floor request to grant"),
+        FLAG("require-working", 0, &o->require_working, "Every call must work, and every procedure succeed"),
+        ONE("scenario", 0, &o->scenario, "FILE", "Check the steps of a test case"),
+        MANY("set", 0, &o->values, "NAME=VALUE", "A value for the scenario"),
+        FLAG("embed-audio", 0, &o->embed_audio, "Put the speech of each burst into the HTML report"),
         ONE("audio", 0, &o->audio, "DIR", "Write a WAV file for each talk burst"),
         ONE("decrypted", 0, &o->decrypted, "FILE", "Write a pcapng file with plain RTP and RTCP"),
         ONE("export-keys", 0, &o->export_keys, "FILE", "Write the keys that the capture delivered or used"),
@@ -146,6 +150,10 @@ static char *check_values(mcx_options *options, const char *access_limit)
             return g_strdup("--max-access-time takes a whole number of milliseconds, up to an hour");
         options->access_limit_us = (int64_t)ms * 1000;
     }
+    if (options->values[0] && !options->scenario)
+        return g_strdup("--set needs --scenario");
+    if (options->embed_audio && !options->html)
+        return g_strdup("--embed-audio needs --html");
     if (options->masters_only && !options->export_keys)
         return g_strdup("--masters-only needs --export-keys");
     if (!options->captures[0] && !options->version)
@@ -156,7 +164,7 @@ static char *check_values(mcx_options *options, const char *access_limit)
 #define LISTS_OF(o) \
     { \
         &(o)->captures, &(o)->keys, &(o)->preferences, &(o)->decode_as, &(o)->waived, &(o)->raised, \
-            &(o)->expected \
+            &(o)->expected, &(o)->values \
     }
 
 char *mcx_options_parse(mcx_options *options, char **argv)
@@ -185,8 +193,8 @@ char *mcx_options_parse(mcx_options *options, char **argv)
 void mcx_options_clear(mcx_options *o)
 {
     char ***lists[] = LISTS_OF(o);
-    char *texts[] = { o->profile, o->tshark, o->user,  o->call,      o->junit,
-                      o->json,    o->html,   o->audio, o->decrypted, o->export_keys };
+    char *texts[] = { o->profile, o->tshark, o->user,      o->call,        o->junit,   o->json,
+                      o->html,    o->audio,  o->decrypted, o->export_keys, o->scenario };
 
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         g_strfreev(*lists[i]);

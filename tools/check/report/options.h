@@ -16,9 +16,10 @@ typedef struct {
     char **waived, **raised, **expected; /* patterns of finding IDs */
     int64_t access_limit_us;             /* or -1 */
 
+    char *scenario, **values; /* NAME=VALUE */
     char *junit, *json, *html;
     char *audio, *decrypted, *export_keys;
-    gboolean masters_only, quiet, version;
+    gboolean require_working, embed_audio, masters_only, quiet, version;
 } mcx_options;
 
 /* NULL, or what is wrong with the usage (free it with g_free). Even then the options hold what could be read,

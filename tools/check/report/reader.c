@@ -19,9 +19,13 @@ static bool add_to_call(mcx_call *call, mcx_record *record)
         g_array_append_val(call->key_changes, record->key_change);
     } else if (record->type == MCX_RECORD_burst) {
         record->burst.number = call->bursts->len + 1;
+        record->burst.listeners = g_array_new(FALSE, FALSE, sizeof(mcx_listener));
         g_ptr_array_add(call->bursts, g_memdup2(&record->burst, sizeof record->burst));
-    } else if (record->type == MCX_RECORD_event && record->event.title) {
-        g_ptr_array_add(call->events, g_memdup2(&record->event, sizeof record->event));
+    } else if (record->type == MCX_RECORD_listener && call->bursts->len > 0) {
+        g_array_append_val(((mcx_burst *)call->bursts->pdata[call->bursts->len - 1])->listeners,
+                           record->listener);
+    } else if (record->type == MCX_RECORD_cause) {
+        g_array_append_val(call->causes, record->cause.finding);
     } else {
         return false;
     }
@@ -35,7 +39,62 @@ static void add_finding(mcx_report *report, const mcx_finding_tally *tally)
 
     if (!tally->text)
         finding.is.text = finding.info->meaning;
+    if (!tally->clause)
+        finding.is.clause = finding.info->clause;
+    finding.first_step = report->evidence->len;
     g_array_append_val(report->findings, finding);
+}
+
+static bool add_step(mcx_report *report, const mcx_step *step)
+{
+    if (report->findings->len == 0 || !step->name || !step->expected)
+        return false;
+    g_array_index(report->findings, mcx_report_finding, report->findings->len - 1).step_count++;
+    g_array_append_val(report->evidence, *step);
+    return true;
+}
+
+static bool add_procedure(mcx_report *report, const mcx_procedure *model)
+{
+    if (!model->kind || !model->summary)
+        return false;
+
+    mcx_report_procedure procedure = { *model, g_array_new(FALSE, FALSE, sizeof(mcx_message)), false,
+                                       g_ptr_array_new() };
+
+    procedure.is.number = report->procedures->len + 1;
+    g_array_append_val(report->procedures, procedure);
+    return true;
+}
+
+/* The procedures come after the calls. */
+static bool add_message(mcx_report *report, const mcx_message *message)
+{
+    const mcx_report_call *call = mcx_report_call_at(report, report->calls->len);
+    GArray *messages = call ? call->messages : NULL;
+
+    if (report->procedures->len > 0)
+        messages =
+            g_array_index(report->procedures, mcx_report_procedure, report->procedures->len - 1).messages;
+    if (messages && message->title)
+        g_array_append_val(messages, *message);
+    return messages && message->title;
+}
+
+static bool add_hit(mcx_report *report, const mcx_hit *hit)
+{
+    if (hit->step >= report->scenario->len)
+        return false;
+
+    const mcx_scenario_step *step = &g_array_index(report->scenario, mcx_scenario_step, hit->step);
+    const char *cause = hit->fault ? g_strrstr(hit->fault, " is invalid - ") : NULL;
+
+    if (hit->fault)
+        mcx_fail(report, "The filter of step \"%s\" is refused: %s", step->name,
+                 cause ? cause + strlen(" is invalid - ") : hit->fault);
+    else
+        g_array_append_val(step->hits, hit->at);
+    return true;
 }
 
 static void add_hint(mcx_hint *sum, const mcx_hint *hint)
@@ -55,6 +114,17 @@ static bool add(mcx_report *report, mcx_record *record)
         return record->hello.format == mcx_records_format();
     case MCX_RECORD_call:
         mcx_report_add_call(report, &record->call);
+        return true;
+    case MCX_RECORD_procedure:
+        return add_procedure(report, &record->procedure);
+    case MCX_RECORD_message:
+        return add_message(report, &record->message);
+    case MCX_RECORD_step:
+        return add_step(report, &record->step);
+    case MCX_RECORD_hit:
+        return add_hit(report, &record->hit);
+    case MCX_RECORD_identity:
+        g_array_append_val(report->identities, record->identity);
         return true;
     case MCX_RECORD_traffic:
         g_array_append_val(report->traffic, record->traffic);

@@ -18,27 +18,39 @@ mcx_report *mcx_report_new(const mcx_options *options)
     report->captures = NEW_ARRAY(mcx_capture_file);
     report->frame_runs = NEW_ARRAY(mcx_frame_run);
     report->calls = NEW_ARRAY(mcx_report_call);
+    report->procedures = NEW_ARRAY(mcx_report_procedure);
+    report->identities = NEW_ARRAY(mcx_party);
+    report->evidence = NEW_ARRAY(mcx_step);
+    report->scenario = NEW_ARRAY(mcx_scenario_step);
     report->traffic = NEW_ARRAY(mcx_traffic);
     report->findings = NEW_ARRAY(mcx_report_finding);
     report->missing_keys = NEW_ARRAY(mcx_missing_key);
     report->key_problems = g_ptr_array_new();
     report->exports = g_ptr_array_new();
     report->unmet = g_ptr_array_new();
+    report->sounds = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     g_free(created);
     g_date_time_unref(now);
     return report;
 }
 
+static void free_burst(gpointer burst)
+{
+    g_array_unref(((mcx_burst *)burst)->listeners);
+    g_free(burst);
+}
+
 mcx_report_call *mcx_report_add_call(mcx_report *report, const mcx_call *model)
 {
-    mcx_report_call call = { *model, .keys = NEW_ARRAY(mcx_key_use), .findings = g_ptr_array_new() };
+    mcx_report_call call = { *model, NEW_ARRAY(mcx_message), .keys = NEW_ARRAY(mcx_key_use),
+                             .findings = g_ptr_array_new() };
 
     call.is.number = report->calls->len + 1;
     call.is.call_ids = g_ptr_array_new();
     call.is.parties = NEW_ARRAY(mcx_party);
     call.is.key_changes = NEW_ARRAY(mcx_key_change);
-    call.is.bursts = g_ptr_array_new_with_free_func(g_free);
-    call.is.events = g_ptr_array_new_with_free_func(g_free);
+    call.is.bursts = g_ptr_array_new_with_free_func(free_burst);
+    call.is.causes = NEW_ARRAY(mcx_finding);
     g_array_append_val(report->calls, call);
     return mcx_report_call_at(report, call.is.number);
 }
@@ -57,10 +69,21 @@ void mcx_report_free(mcx_report *report)
         g_array_unref(call->is.parties);
         g_array_unref(call->is.key_changes);
         g_ptr_array_unref(call->is.bursts);
-        g_ptr_array_unref(call->is.events);
+        g_array_unref(call->is.causes);
+        g_array_unref(call->messages);
         g_array_unref(call->keys);
         g_ptr_array_unref(call->findings);
     }
+    MCX_EACH (mcx_report_procedure, procedure, report->procedures) {
+        g_array_unref(procedure->messages);
+        g_ptr_array_unref(procedure->findings);
+    }
+    MCX_EACH (mcx_scenario_step, step, report->scenario)
+        g_array_unref(step->hits);
+    g_array_unref(report->procedures);
+    g_array_unref(report->identities);
+    g_array_unref(report->evidence);
+    g_array_unref(report->scenario);
     g_array_unref(report->captures);
     g_array_unref(report->frame_runs);
     g_array_unref(report->calls);
@@ -70,6 +93,7 @@ void mcx_report_free(mcx_report *report)
     g_ptr_array_unref(report->key_problems);
     g_ptr_array_unref(report->exports);
     g_ptr_array_unref(report->unmet);
+    g_hash_table_unref(report->sounds);
     g_string_chunk_free(report->texts);
     g_free(report);
 }

@@ -32,12 +32,14 @@ typedef enum {
     MCX_KEY_IN_DOUBT, /* failed authentication under a key that never verified */
 } mcx_standing;
 
-/* All findings of one ID, call and sender. */
+/* All findings of one fault, call and sender. */
 typedef struct {
     mcx_finding_tally is;
     const mcx_finding_info *info;
     mcx_severity severity;
     mcx_standing standing;
+    bool is_in_procedure;
+    guint first_step, step_count; /* in mcx_report.evidence */
 } mcx_report_finding;
 
 /* The packets of one call under one key ID. */
@@ -49,7 +51,8 @@ typedef struct {
 } mcx_key_use;
 
 typedef struct {
-    mcx_call is; /* its bursts and events are copies, without their pointers to other things */
+    mcx_call is;      /* its bursts are copies, without their pointers to other things. It has no events */
+    GArray *messages; /* of mcx_message */
     mcx_access_times access;
 
     /* From the verdict. */
@@ -58,6 +61,36 @@ typedef struct {
     GPtrArray *findings; /* into mcx_report.findings */
     uint32_t closed;     /* packets that keep it from passing */
 } mcx_report_call;
+
+typedef struct {
+    mcx_procedure is; /* without events */
+    GArray *messages; /* of mcx_message */
+
+    /* From the verdict. */
+    bool in_scope;
+    GPtrArray *findings; /* those on its messages that belong to no call */
+} mcx_report_procedure;
+
+typedef enum {
+    MCX_STEP_SKIPPED,
+    MCX_STEP_PASSED,
+    MCX_STEP_FAILED,
+} mcx_step_result;
+
+/* A step of a scenario. */
+typedef struct {
+    const char *name;
+    const char *filter; /* with its values, so not for printing as it is */
+    bool is_never;
+    int64_t within_us; /* or MCX_NO_TIME */
+    GArray *hits;      /* of mcx_moment, in order */
+
+    /* From the verdict. */
+    mcx_step_result result;
+    uint32_t frame;   /* that fits it, or 0 */
+    const char *text; /* why it failed, or NULL */
+    mcx_frame_list nearest;
+} mcx_scenario_step;
 
 /* What the lab must add to its key table. */
 typedef struct {
@@ -84,10 +117,15 @@ typedef struct {
     GArray *frame_runs; /* of mcx_frame_run; empty for a single capture */
     uint32_t frames;
     GArray *calls;           /* of mcx_report_call; number n is at n - 1 */
+    GArray *procedures;      /* of mcx_report_procedure */
+    GArray *identities;      /* of mcx_party */
+    GArray *evidence;        /* of mcx_step */
+    GArray *scenario;        /* of mcx_scenario_step; empty without one */
     GArray *traffic;         /* of mcx_traffic */
     GArray *findings;        /* of mcx_report_finding; after the verdict those in scope, gravest first */
     GPtrArray *key_problems; /* what the plugin said about key files */
     GPtrArray *exports;      /* a sentence on each export */
+    GHashTable *sounds; /* from a burst to its WAV file in base64, or to NULL if that is over the limit */
     mcx_hint hints[MCX_HINTS];
 
     /* From the verdict. */
@@ -95,7 +133,8 @@ typedef struct {
     uint64_t closed;             /* those of them that keep the run from passing */
     uint64_t counted[MCX_ERROR + 1];
     uint64_t out_of_scope; /* findings */
-    unsigned calls_in_scope;
+    unsigned calls_in_scope, procedures_in_scope;
+    unsigned outcomes[MCX_OUTCOMES], results[MCX_RESULTS]; /* of those */
     bool has_traffic;
     GArray *missing_keys; /* of mcx_missing_key */
     GPtrArray *unmet;     /* patterns of --expect that nothing matched */

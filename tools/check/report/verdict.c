@@ -3,6 +3,7 @@
 #include "tools/check/report/verdict.h"
 
 #include "tools/check/report/format.h"
+#include "tools/check/report/story.h"
 
 void mcx_weigh(mcx_report *report)
 {
@@ -10,12 +11,18 @@ void mcx_weigh(mcx_report *report)
 
     MCX_EACH (mcx_report_call, call, report->calls) {
         report->calls_in_scope += call->in_scope;
+        report->outcomes[call->is.outcome] += call->in_scope;
         call->access = mcx_access_times_of(call->is.bursts);
     }
-    report->has_traffic = report->calls_in_scope > 0;
+    MCX_EACH (const mcx_report_procedure, procedure, report->procedures) {
+        report->procedures_in_scope += procedure->in_scope;
+        report->results[procedure->is.result] += procedure->in_scope;
+    }
+    report->has_traffic = report->calls_in_scope + report->procedures_in_scope > 0;
     mcx_weigh_traffic(report, scope);
     mcx_weigh_findings(report, scope);
     mcx_scope_free(scope);
+    mcx_match_scenario(report);
 }
 
 static void conclude(mcx_report *report, mcx_verdict status, const char *reason)
@@ -40,6 +47,34 @@ static const char *nothing_found(const mcx_report *report)
                  : "No Mission Critical traffic";
 }
 
+static const char *step_failed(const mcx_report *report, const mcx_scenario_step *step)
+{
+    return mcx_say(report, "Step \"%s\" of the scenario failed", step->name);
+}
+
+/* All traffic was read, and broke no rule. Only now is it known that nothing expected hides in a closed
+ * packet. */
+static void decide_demands(mcx_report *report)
+{
+    const mcx_scenario_step *step = mcx_failed_step(report, false);
+    const char *warnings = mcx_count(report, report->counted[MCX_WARNING], "warning");
+
+    if (report->unmet->len > 0)
+        conclude(
+            report, MCX_FAILED,
+            mcx_say(report, "The expected finding %s did not occur", (const char *)report->unmet->pdata[0]));
+    else if (step)
+        conclude(report, MCX_FAILED, step_failed(report, step));
+    else if (report->options->require_working && mcx_has_trouble(report))
+        conclude(report, MCX_FAILED, "Everything was required to work");
+    else if (report->options->require_working && mcx_has_doubt(report))
+        conclude(report, MCX_NO_VERDICT, "The capture does not show that everything worked");
+    else
+        conclude(report, MCX_PASSED,
+                 report->counted[MCX_WARNING] == 0 ? "No errors or warnings"
+                                                   : mcx_say(report, "No errors, %s", warnings));
+}
+
 void mcx_decide(mcx_report *report)
 {
     if (report->failure)
@@ -48,18 +83,11 @@ void mcx_decide(mcx_report *report)
         conclude(report, MCX_FAILED, errors_found(report));
     else if (!report->has_traffic)
         conclude(report, MCX_NO_VERDICT, nothing_found(report));
+    else if (mcx_failed_step(report, true))
+        conclude(report, MCX_FAILED, step_failed(report, mcx_failed_step(report, true)));
     else if (report->closed > 0)
         conclude(report, MCX_NO_VERDICT,
                  mcx_say(report, "%s stayed closed", mcx_count(report, report->closed, "protected packet")));
-    /* Only now is it known that the expected finding does not hide in a closed packet. */
-    else if (report->unmet->len > 0)
-        conclude(
-            report, MCX_FAILED,
-            mcx_say(report, "The expected finding %s did not occur", (const char *)report->unmet->pdata[0]));
-    else if (report->counted[MCX_WARNING] == 0)
-        conclude(report, MCX_PASSED, "No errors or warnings");
     else
-        conclude(
-            report, MCX_PASSED,
-            mcx_say(report, "No errors, %s", mcx_count(report, report->counted[MCX_WARNING], "warning")));
+        decide_demands(report);
 }

@@ -17,7 +17,11 @@ bool mcx_finding_fails(const mcx_report_finding *finding);
 /* Whether the finding is about an answer that the receiver of the frame owes. */
 bool mcx_blames_receiver(const mcx_report_finding *finding);
 
-/* findings.c and traffic.c: the two halves of mcx_weigh. */
+/* The first, or NULL. */
+const mcx_scenario_step *mcx_failed_step(const mcx_report *report, bool only_never);
+
+/* findings.c, traffic.c and steps.c: the parts of mcx_weigh. */
+void mcx_match_scenario(mcx_report *report);
 void mcx_weigh_findings(mcx_report *report, const mcx_scope *scope);
 void mcx_weigh_traffic(mcx_report *report, const mcx_scope *scope);
 

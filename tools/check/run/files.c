@@ -157,6 +157,8 @@ void mcx_protect_inputs(mcx_workspace *workspace)
         protect_tree(workspace, *path);
     for (char **setting = options->preferences; *setting; setting++)
         protect_in_setting(workspace, *setting, strstr(*setting, "mcx") != NULL);
+    if (options->scenario)
+        protect(workspace, options->scenario);
     if (options->profile)
         protect_in_profile(workspace, options->profile);
     for (char **path = options->captures; *path; path++)

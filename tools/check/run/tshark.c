@@ -36,7 +36,7 @@ static char *records_command(const mcx_options *options, bool progress)
     const char *keys = options->masters_only ? "," MCX_RECORDS_MASTERS : "," MCX_RECORDS_KEYS;
 
     return g_strconcat(MCX_RECORDS_COMMAND, progress ? "," MCX_RECORDS_PROGRESS : "",
-                       options->audio ? "," MCX_RECORDS_AUDIO : "",
+                       options->audio || options->embed_audio ? "," MCX_RECORDS_AUDIO : "",
                        options->decrypted ? "," MCX_RECORDS_DECRYPTED : "", options->export_keys ? keys : "",
                        NULL);
 }
@@ -52,6 +52,12 @@ static char **command_line(const mcx_workspace *workspace, bool progress)
     for (size_t i = 0; i < G_N_ELEMENTS(start); i++)
         g_strv_builder_add(argv, start[i]);
     add_pairs(argv, "-z", (char *[]){ records, NULL });
+    MCX_EACH (const mcx_scenario_step, step, workspace->report->scenario) {
+        char *command = g_strconcat(MCX_STEP_COMMAND, step->filter, NULL);
+
+        add_pairs(argv, "-z", (char *[]){ command, NULL });
+        g_free(command);
+    }
     add_pairs(argv, "-C", (char *[]){ options->profile, NULL });
     add_pairs(argv, "-d", options->decode_as);
     add_pairs(argv, "-o", options->preferences);
@@ -208,7 +214,7 @@ static bool open_spool(mcx_workspace *workspace)
     const mcx_options *options = workspace->report->options;
     const char *path;
 
-    if (!options->audio && !options->decrypted && !options->export_keys)
+    if (!options->audio && !options->embed_audio && !options->decrypted && !options->export_keys)
         return true;
     path = mcx_temporary_path(workspace, "spool");
     if (!path)

@@ -1,7 +1,8 @@
-/* JUnit XML: a test case for the run, for each call, for what is outside calls, and for each expectation.
- * A failure goes with exit status 1, and an error with exit status 2.
- * SPDX-License-Identifier: GPL-2.0-or-later */
+/* JUnit XML: a test case for the run, for each call, for what is outside calls, and for each expectation and
+ * step. A failure goes with exit status 1, and an error with exit status 2. SPDX-License-Identifier:
+ * GPL-2.0-or-later */
 #include "tools/check/report/format.h"
+#include "tools/check/report/story.h"
 #include "tools/check/report/verdict.h"
 #include "tools/check/write/writers.h"
 
@@ -74,6 +75,42 @@ static void add_output(suite *self, const char *headline, const GPtrArray *findi
     g_string_append(self->cases, "</system-out>\n");
 }
 
+/* Until all traffic is read, what is missing may hide in a closed packet. */
+static void add_unmet(suite *self, const char *type, const char *message, bool is_certain)
+{
+    if (!is_certain || self->report->status != MCX_FAILED) {
+        add_skip(self, message);
+        return;
+    }
+    self->failures++;
+    mcx_markup(self->cases, "      <failure type=\"%s\" message=\"%s\"/>\n", type, message);
+}
+
+static void add_procedure(suite *self, const mcx_report_procedure *procedure)
+{
+    const mcx_procedure *is = &procedure->is;
+
+    open_case(self, "procedures", mcx_say(self->report, "procedure %u: %s", is->number, is->summary),
+              is->end.time_us - is->start.time_us);
+    if (is->result != MCX_SUCCEEDED)
+        add_unmet(self, "result", mcx_result_text(self->report, procedure), is->result != MCX_RESULT_UNKNOWN);
+    close_case(self);
+}
+
+static void add_step(suite *self, const mcx_scenario_step *step)
+{
+    open_case(self, "scenario", step->name, 0);
+    if (step->result == MCX_STEP_FAILED)
+        add_unmet(self, "step", mcx_step_failure(self->report, step),
+                  step->is_never || self->report->closed == 0);
+    else if (step->result == MCX_STEP_SKIPPED)
+        add_skip(self, self->report->failure ? self->report->failure : "An earlier step failed");
+    else if (step->frame != 0)
+        mcx_markup(self->cases, "      <system-out>frame %s</system-out>\n",
+                   mcx_frame_name(self->report, step->frame));
+    close_case(self);
+}
+
 static void add_call(suite *self, const mcx_report_call *call)
 {
     const mcx_report *report = self->report;
@@ -81,13 +118,17 @@ static void add_call(suite *self, const mcx_report_call *call)
 
     open_case(self, "calls", mcx_say(report, "call %u: %s", call->is.number, mcx_call_title(report, call)),
               call->is.end.time_us - call->is.start.time_us);
-    if (!add_failure(self, call->findings) && call->closed > 0)
+    bool has_failed = add_failure(self, call->findings);
+
+    if (!has_failed && call->closed > 0)
         add_skip(self,
                  mcx_say(report, "%s stayed closed", mcx_count(report, call->closed, "protected packet")));
+    else if (!has_failed && report->options->require_working && call->is.outcome != MCX_WORKED)
+        add_unmet(self, "outcome", mcx_outcome_text(report, call), call->is.outcome != MCX_OUTCOME_UNKNOWN);
     add_output(self,
-               mcx_say(report, "%s, %s%s%s", mcx_sip_result(report, call),
+               mcx_say(report, "%s, %s%s%s; outcome: %s", mcx_sip_result(report, call),
                        mcx_count(report, call->is.bursts->len, "talk burst"), access ? ", access time " : "",
-                       access ? access : ""),
+                       access ? access : "", mcx_outcome_text(report, call)),
                call->findings);
     close_case(self);
 }
@@ -168,6 +209,12 @@ void mcx_write_junit(GString *out, const mcx_report *report)
     }
     for (char **pattern = report->options->expected; *pattern; pattern++)
         add_expectation(&self, *pattern);
+    MCX_EACH (const mcx_report_procedure, procedure, report->procedures) {
+        if (procedure->in_scope && report->options->require_working)
+            add_procedure(&self, procedure);
+    }
+    MCX_EACH (const mcx_scenario_step, step, report->scenario)
+        add_step(&self, step);
 
     mcx_markup(out,
                "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite name=\"mcx-check\" "

@@ -1,12 +1,14 @@
 /* The summary for a terminal or a CI log.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/report/format.h"
+#include "tools/check/report/story.h"
 #include "tools/check/write/writers.h"
 
 /* The files of the other reports have all. */
 enum {
     MAX_CAPTURES = 5,
     MAX_CALLS = 20,
+    MAX_PROCEDURES = 20,
     MAX_FINDINGS = 30,
 };
 
@@ -39,7 +41,7 @@ static void write_head(GString *out, const mcx_report *report)
 
 static void write_call(GString *out, const mcx_report *report, const mcx_report_call *call)
 {
-    const char *access = mcx_access_text(report, &call->access);
+    const char *access = mcx_access_text(report, &call->access), *speed = mcx_speed_text(report, call);
 
     g_string_append_printf(out, "Call %u: %s\n", call->is.number, mcx_call_title(report, call));
     g_string_append_printf(
@@ -47,8 +49,11 @@ static void write_call(GString *out, const mcx_report *report, const mcx_report_
         mcx_frame_name(report, call->is.end.frame),
         mcx_duration(report, call->is.end.time_us - call->is.start.time_us), mcx_sip_result(report, call),
         mcx_count(report, call->is.bursts->len, "talk burst"));
+    g_string_append_printf(out, "    outcome: %s\n", mcx_outcome_text(report, call));
     if (access)
         g_string_append_printf(out, "    access time: %s\n", access);
+    if (speed)
+        g_string_append_printf(out, "    %s\n", speed);
 }
 
 static void write_calls(GString *out, const mcx_report *report)
@@ -64,6 +69,49 @@ static void write_calls(GString *out, const mcx_report *report)
     write_rest(out, report, report->calls_in_scope, MAX_CALLS, "more call");
 }
 
+/* Where there are many, those that succeeded give way. */
+static void write_procedures(GString *out, const mcx_report *report)
+{
+    unsigned shown = 0;
+
+    if (report->procedures_in_scope > 0)
+        g_string_append_c(out, '\n');
+    MCX_EACH (const mcx_report_procedure, procedure, report->procedures) {
+        if (procedure->in_scope && shown < MAX_PROCEDURES &&
+            (report->procedures_in_scope <= MAX_PROCEDURES || procedure->is.result != MCX_SUCCEEDED)) {
+            g_string_append_printf(out, "Frame %s: %s: %s\n",
+                                   mcx_frame_name(report, procedure->is.start.frame), procedure->is.summary,
+                                   mcx_result_text(report, procedure));
+            shown++;
+        }
+    }
+    write_rest(out, report, report->procedures_in_scope, shown, "more procedure");
+}
+
+static void write_scenario(GString *out, const mcx_report *report)
+{
+    if (report->scenario->len > 0)
+        g_string_append_c(out, '\n');
+    MCX_EACH (const mcx_scenario_step, step, report->scenario) {
+        g_string_append_printf(
+            out, "Step %s: %s%s\n", mcx_step_result_name(step->result), step->name,
+            step->frame ? mcx_say(report, " (frame %s)", mcx_frame_name(report, step->frame)) : "");
+        if (step->result == MCX_STEP_FAILED)
+            g_string_append_printf(out, "    %s\n", mcx_step_failure(report, step));
+    }
+}
+
+static void write_story(GString *out, const mcx_report *report)
+{
+    GPtrArray *story = mcx_tell_story(report);
+
+    MCX_EACH_POINTER (const char, sentence, story)
+        g_string_append_printf(out, "%s\n", sentence);
+    if (story->len > 0)
+        g_string_append_c(out, '\n');
+    g_ptr_array_unref(story);
+}
+
 static void write_finding(GString *out, const mcx_report *report, const mcx_report_finding *finding)
 {
     const mcx_tally *tally = &finding->is.tally;
@@ -71,7 +119,7 @@ static void write_finding(GString *out, const mcx_report *report, const mcx_repo
     g_string_append_printf(out, "%s: %s%s %s\n", mcx_finding_label(finding), finding->info->id,
                            tally->call ? mcx_say(report, " in call %u", tally->call) : "",
                            mcx_finding_parties(report, finding));
-    g_string_append_printf(out, "    %s [%s]\n", finding->is.text, finding->info->clause);
+    g_string_append_printf(out, "    %s [%s]\n", finding->is.text, finding->is.clause);
     g_string_append_printf(out, "    %s\n", mcx_finding_frames(report, finding));
     if (finding->standing == MCX_COUNTS && finding->severity == MCX_ERROR)
         g_string_append_printf(out, "    %s\n", finding->info->advice);
@@ -134,16 +182,24 @@ static void write_missing_keys(GString *out, const mcx_report *report)
 void mcx_write_summary(GString *out, const mcx_report *report)
 {
     char *verdict = g_ascii_strup(mcx_verdict_name(report->status), -1);
+    const char *outcomes = report->failure ? NULL : mcx_outcomes_text(report);
 
     if (report->frames > 0) {
+        write_story(out, report);
         write_head(out, report);
+        write_procedures(out, report);
         write_calls(out, report);
+        write_scenario(out, report);
         write_findings(out, report);
         write_missing_keys(out, report);
         g_string_append_c(out, '\n');
     }
     for (unsigned i = 0; i < report->exports->len; i++)
         g_string_append_printf(out, "%s\n", (const char *)report->exports->pdata[i]);
-    g_string_append_printf(out, "%s: %s\n", verdict, report->reason);
+    g_string_append_printf(out, "%s: %s", verdict, report->reason);
+    if (outcomes)
+        g_string_append_printf(
+            out, "%s %s", report->status == MCX_PASSED && mcx_has_trouble(report) ? "; but" : ";", outcomes);
+    g_string_append_c(out, '\n');
     g_free(verdict);
 }

@@ -1,8 +1,7 @@
 /* The timeline of a call in the HTML report: a lane for each talker, key and finding. Marks are placed in
  * percent, so that it fits any width.
  * SPDX-License-Identifier: GPL-2.0-or-later */
-#include "tools/check/report/format.h"
-#include "tools/check/write/writers.h"
+#include "tools/check/write/html.h"
 
 enum {
     MAX_LANES = 24,   /* of each kind */
@@ -117,12 +116,12 @@ static void draw_findings(const timeline *line)
         if (finding->is.tally.count > 1)
             draw_bar(line, mcx_say(report, "span %s", mcx_finding_class(finding)), finding->is.tally.first,
                      finding->is.tally.last, mcx_count(report, finding->is.tally.count, "time"));
-        mcx_markup(
-            line->out,
-            "<a class=\"pin %s%s\" style=\"%s:%.2f%%\" href=\"#finding%td\" title=\"%s\">frame %s</a>",
-            mcx_finding_class(finding), left > 50 ? " late" : "", left > 50 ? "right" : "left",
-            left > 50 ? 100 - left : left, finding - &g_array_index(report->findings, mcx_report_finding, 0),
-            mcx_sender(report, &finding->is.tally), mcx_frame_name(report, finding->is.tally.first.frame));
+        mcx_markup(line->out,
+                   "<a class=\"pin %s%s\" style=\"%s:%.2f%%\" href=\"#finding%td\" title=\"%s\">frame %s</a>",
+                   mcx_finding_class(finding), left > 50 ? " late" : "", left > 50 ? "right" : "left",
+                   left > 50 ? 100 - left : left, mcx_finding_anchor(report, finding),
+                   mcx_sender(report, &finding->is.tally),
+                   mcx_frame_name(report, finding->is.tally.first.frame));
         close_lane(line);
     }
 }

@@ -10,12 +10,6 @@ void mcx_write_junit(GString *out, const mcx_report *report);
 void mcx_write_json(GString *out, const mcx_report *report);
 void mcx_write_html(GString *out, const mcx_report *report);
 
-/* A part of the HTML page. */
-void mcx_write_timeline(GString *out, const mcx_report *report, const mcx_report_call *call);
-
-/* The class of the style sheet for a finding. */
-const char *mcx_finding_class(const mcx_report_finding *finding);
-
 /* Appends XML or HTML. Every argument is escaped, so only the format can hold markup. */
 G_GNUC_PRINTF(2, 3) static inline void mcx_markup(GString *out, const char *format, ...)
 {
