@@ -172,9 +172,9 @@ static void note_nonce(mcx_stream *stream, const mcx_judgement *judgement, mcx_p
     mcx_nonce_use nonce = mcx_nonces_note(judgement->verified->nonces, index, judgement->trailer.tag);
 
     if (!note->sent_again) {
-        /* A replay may be too old for the stream's own history. */
+        /* A replay may be too old for the stream's own history, which goes by 16-bit numbers. */
         note->sent_again =
-            nonce == MCX_NONCE_SAME_PACKET && judgement->verified->first_with_nonces && !stream->is_relaying;
+            nonce == MCX_NONCE_SAME_PACKET && index + INT16_MAX <= judgement->verified->highest_index;
         stream->is_relaying = nonce == MCX_NONCE_SAME_PACKET && !note->sent_again;
     }
     note->relayed = stream->is_relaying;

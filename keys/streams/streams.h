@@ -36,7 +36,7 @@ typedef struct {
     uint32_t roc_offset;    /* from the stream's count of wraps to the ROC */
     size_t users_tried;     /* as the talker */
     mcx_nonces *nonces;
-    bool first_with_nonces;
+
 } mcx_verified_reading;
 
 typedef enum {

@@ -48,7 +48,7 @@ static void join_nonces(mcx_streams *streams, mcx_verified_reading *verified, ui
 
     mcx_sha256(parts, G_N_ELEMENTS(parts), name);
     verified->nonces = mcx_bytes_table_find(streams->nonces, MCX_BYTES(name));
-    verified->first_with_nonces = !verified->nonces;
+
     if (!verified->nonces) {
         verified->nonces = mcx_nonces_new(&streams->pool);
         g_hash_table_insert(streams->nonces, g_bytes_new(name, sizeof name), verified->nonces);

@@ -21,11 +21,26 @@ static mcx_burst_state *just_granted(const mcx_floor_input *s, const mcx_talker_
                : NULL;
 }
 
+/* A Taken for the SSRC that was just granted elsewhere makes two calls one, unless each has a name. */
+static void join_granting_call(const mcx_floor_input *s, const mcx_talker_id *who)
+{
+    const mcx_burst_state *granted =
+        who->has_ssrc ? mcx_look_up(s->model, MCX_GRANT_BY_SSRC, NULL, who->ssrc) : NULL;
+    const mcx_call *own = &s->leg->call->is, *other = granted ? granted->is.call : own;
+
+    if (other != own && s->at.time_us - granted->is.grant.time_us <= MCX_IN_FLIGHT_US &&
+        mcx_burst_fits(granted, who) &&
+        mcx_same_host(&granted->granted_by->is.origin.src, &s->message->is.origin.src) &&
+        !((own->group || own->callee) && (other->group || other->callee)))
+        mcx_same_call(s->model, (const mcx_call_state *)other, s->leg->call);
+}
+
 /* Tells the leg of another's burst. */
 mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who)
 {
     mcx_burst_state *burst = mcx_find_burst(s->model, s->leg->call, who, s->at.time_us);
 
+    join_granting_call(s, who);
     burst = burst ? burst : just_granted(s, who);
     if (!burst || (burst->holder && burst->holder->leg == s->leg))
         burst = mcx_burst_new(s->model, s->leg->call);
@@ -33,6 +48,7 @@ mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who
         burst->is.grant = s->at;
         burst->is.authenticated = s->message->is.authenticated;
         burst->told_on = s->leg;
+        burst->told_us = s->at.time_us;
     }
     /* The GUK-ID of the talker's own media goes before this. */
     if (burst->holder && !s->shared)

@@ -130,7 +130,9 @@ bool mcx_note_gmk_delivery(mcx_capture_facts *facts, const mcx_gmk_delivery *del
     mcx_key_facts *key = claim_key(facts, delivery->key_id);
 
     if (!received) {
-        received = g_memdup2(&(mcx_received_keys){ g_hash_table_new(NULL, NULL), time_us }, sizeof *received);
+        received = g_memdup2(&(mcx_received_keys){ g_hash_table_new(NULL, NULL), time_us,
+                                                   delivery->origin.src, delivery->origin.dst },
+                             sizeof *received);
         g_hash_table_insert(facts->keys_by_user, (gpointer)delivery->recipient, received);
     }
     key->delivered_us = MAX(key->delivered_us, time_us);

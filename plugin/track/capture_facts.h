@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     GHashTable *key_ids;
     int64_t first_us;
+    mcx_endpoint from, to; /* of the first */
 
 } mcx_received_keys;
 

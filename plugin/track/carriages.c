@@ -158,10 +158,14 @@ mcx_span mcx_span_of_listener(const mcx_model *model, const mcx_burst_state *bur
     const mcx_dialog *dialog = &leg->dialog;
     int64_t margin_us = mcx_in_flight_us(leg);
 
-    if (!membership || &membership->call->is != burst->is.call || (dialog->is_new && !dialog->established))
+    const mcx_event *ready = dialog->established && dialog->final
+                                 ? &dialog->final->is
+                                 : mcx_pointer_at(listener->peer->floor_sent, 0);
+
+    if (!membership || &membership->call->is != burst->is.call || (dialog->is_new && !ready))
         return (mcx_span){ 0, -1 };
 
-    int64_t ready_us = MAX(membership->joined_us, dialog->final ? mcx_time_of_event(dialog->final) : 0);
+    int64_t ready_us = MAX(membership->joined_us, dialog->is_new ? mcx_time_of_event(ready) : 0);
     int64_t ends_us = MIN(burst->is.last_media.time_us,
                           mcx_is_over(burst) ? burst->is.release.time_us : model->newest_us - margin_us);
 

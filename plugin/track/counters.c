@@ -35,6 +35,7 @@ typedef struct {
     counter_key key; /* only the hosts */
     GArray *gaps;    /* by their ends */
     int64_t proven_us;
+    int64_t unsure_until_us; /* the first of a count that starts at 1, or 0 */
 } path;
 
 typedef struct {
@@ -93,7 +94,7 @@ static path *find_path(const mcx_counters *counters, const mcx_endpoint *src, co
 static path *claim_path(mcx_counters *counters, const counter *of)
 {
     path *found = find_path(counters, &of->key.src, &of->key.dst);
-    path new = { { of->key.src, of->key.dst, 0, 0 }, NULL, 0 };
+    path new = { { of->key.src, of->key.dst, 0, 0 }, NULL, 0, 0 };
 
     if (!found) {
         new.gaps = g_array_new(FALSE, FALSE, sizeof(gap));
@@ -122,6 +123,8 @@ static unsigned follow(mcx_counters *counters, const counter *of, const sighting
                   lost_before(counters, of, before, now) };
 
     way->proven_us = MAX(way->proven_us, now->origin.time_us);
+    if (!before && now->index == 1)
+        way->unsure_until_us = MAX(way->unsure_until_us, now->origin.time_us);
     if (found.lost > 0)
         g_array_append_val(way->gaps, found);
     return before ? found.lost : 0;
@@ -250,7 +253,9 @@ mcx_loss mcx_loss_between(const mcx_counters *counters, const mcx_endpoint *src,
                           int64_t from_us, int64_t to_us)
 {
     const path *way = find_path(counters, src, dst);
-    mcx_loss loss = { .is_counted = way != NULL, .proven_us = way ? way->proven_us : 0 };
+    mcx_loss loss = { .is_counted = way != NULL,
+                      .proven_us = way ? way->proven_us : 0,
+                      .may_lack_first = way && from_us < way->unsure_until_us };
     guint low = 0, high = way ? way->gaps->len : 0;
 
     while (low < high) {

@@ -22,10 +22,11 @@ const mcx_origin *mcx_overtaken_by(const mcx_counters *counters, const mcx_origi
 
 /* Of the control messages from one host to another, in a span of time. */
 typedef struct {
-    unsigned lost;     /* at most so many are known to be missing */
-    int64_t gap_us;    /* names the last gap by its end */
-    bool is_counted;   /* the sender has indexes, so a loss shows once its next message does */
-    int64_t proven_us; /* the time of its last message */
+    unsigned lost;       /* at most so many are known to be missing */
+    int64_t gap_us;      /* names the last gap by its end */
+    bool may_lack_first; /* the next to be seen has index 1, which may be the first or the second */
+    bool is_counted;     /* the sender has indexes, so a loss shows once its next message does */
+    int64_t proven_us;   /* the time of its last message */
 } mcx_loss;
 
 mcx_loss mcx_loss_between(const mcx_counters *counters, const mcx_endpoint *src, const mcx_endpoint *dst,

@@ -23,8 +23,7 @@ static bool skips_sequence(const mcx_side *side, int64_t time_us)
 
 static bool would_show_media(const mcx_side *side)
 {
-    return side->sent_media ||
-           (side->description && side->peer && side->peer->description && side->heard && !side->was_on_hold);
+    return side->sent_media || (side->leg->signalled && side->heard && !side->was_on_hold);
 }
 
 static void report_wrong_ports(mcx_model *model, mcx_burst_state *burst, const mcx_carriage *stray)
@@ -36,6 +35,13 @@ static void report_wrong_ports(mcx_model *model, mcx_burst_state *burst, const m
 
     mcx_blame_side(finding, burst->holder);
     burst->is_spoilt = true;
+}
+
+/* Else the capture may have stopped for a while. */
+static bool control_goes_on(const mcx_side *side, int64_t until_us)
+{
+    return (side->last_sent && mcx_time_of_event(side->last_sent) >= until_us) ||
+           (side->peer && side->peer->last_sent && mcx_time_of_event(side->peer->last_sent) >= until_us);
 }
 
 /* A grant from the queue comes when the user may no longer want it. A Taken alone does not tell whether the
@@ -63,7 +69,8 @@ static void check_silence(mcx_model *model, mcx_burst_state *burst)
     if (stray) {
         if (mcx_is_first_in_call(model, burst->is.call, MCX_MEDIA_SDP_MISMATCH, holder))
             report_wrong_ports(model, burst, stray);
-    } else if (mcx_may_lack_control(model, holder, burst->is.request.time_us + 1, to_us) ||
+    } else if (!control_goes_on(holder, from_us + SILENT_US) ||
+               mcx_may_lack_control(model, holder, burst->is.request.time_us + 1, to_us) ||
                skips_sequence(holder, from_us) || burst->was_asked_again) {
         mcx_add_finding(model, MCX_CAPTURE_INCONCLUSIVE, burst->grant_event,
                         "%s, but the grant or the media may have been lost", text);
@@ -111,6 +118,12 @@ static int64_t taken_due_from(const mcx_carriage *carriage)
     const mcx_membership *membership = mcx_latest_at(leg->calls, carriage->first->is.origin.frame);
     int64_t from_us = burst->is.grant.frame != 0 ? burst->is.grant.time_us : carriage->idle_us;
 
+    /* The grant in the capture may be a repeat. */
+    if (burst->told_on)
+        from_us = MIN(from_us, burst->told_us);
+    if (burst->is.request.frame != 0 && !burst->is.queued)
+        from_us = MIN(from_us, burst->is.request.time_us);
+
     if (from_us == 0 && membership && leg->dialog.is_new && leg->dialog.established)
         from_us = membership->joined_us;
     return from_us != 0 && membership && (membership->joined_us <= from_us || leg->dialog.is_new)
@@ -138,10 +151,10 @@ static void check_taken(mcx_model *model, const mcx_carriage *carriage)
         return;
 
     int64_t from_us = taken_due_from(carriage), to_us = ends_us + mcx_in_flight_us(server->leg);
-    bool control_goes_on = server->last_sent && mcx_time_of_event(server->last_sent) >= starts_us;
+    bool has_later_control = server->last_sent && mcx_time_of_event(server->last_sent) >= starts_us;
 
     if (from_us == MCX_NEVER || mcx_floor_message_between(server, MCX_TAKEN, from_us, to_us) ||
-        !(control_goes_on || (burst->granted_by && model->newest_us >= to_us)) ||
+        !(has_later_control || (burst->granted_by && model->newest_us >= to_us)) ||
         mcx_may_lack_control(model, server, from_us, ends_us))
         return;
 

@@ -97,7 +97,8 @@ static mcx_burst_state *burst_for_grant(mcx_model *model, mcx_side *side, const 
         mcx_end_burst(burst, at);
     burst = mcx_find_burst(model, side->leg->call, who, at.time_us);
     if (burst && !burst->holder && burst->told_on != side->leg && burst->is.grant.frame != 0 &&
-        at.time_us - burst->is.grant.time_us <= mcx_in_flight_us(side->leg))
+        at.time_us - burst->is.grant.time_us <=
+            (burst->is.packets == 0 ? MCX_RETRY_US : mcx_in_flight_us(side->leg)))
         return burst;
     return mcx_burst_new(model, side->leg->call);
 }
@@ -132,6 +133,8 @@ mcx_burst_state *mcx_grant_floor(mcx_model *model, mcx_side *side, const mcx_con
     mcx_identify_burst(model, burst, &who);
     burst->is.grant = at;
     burst->granted_by = message;
+    if (who.has_ssrc && !side->leg->off_network)
+        mcx_enter(model, MCX_GRANT_BY_SSRC, NULL, who.ssrc, burst);
     burst->grant_event = model->here;
     burst->is.authenticated = !message || message->is.authenticated;
     time_access(burst, floor);

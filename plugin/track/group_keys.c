@@ -112,7 +112,9 @@ static void check_delivery(mcx_model *model, const mcx_media_event *run)
         !would_show_delivery(model, listener, received, run))
         return;
 
-    bool is_proven = !mcx_is_lossy(model, listener);
+    bool is_proven =
+        !mcx_is_lossy(model, listener) &&
+        !mcx_may_lack_sip(model, &received->from, &received->to, received->first_us, mcx_time_of_event(run));
     mcx_finding kind = is_proven ? MCX_KEY_NOT_DELIVERED : MCX_CAPTURE_INCONCLUSIVE;
 
     run->carriage->is_useless |= is_proven;

@@ -96,6 +96,32 @@ static bool claims_grant(const arrival *a)
     return true;
 }
 
+/* The others were told that this user has the floor, so the grant is what the capture may lack. */
+static bool claims_announcement(const arrival *a)
+{
+    mcx_side *from = a->from;
+    mcx_burst_state *burst = from->peer && !from->leg->off_network
+                                 ? mcx_find_burst(a->model, a->call, &a->who, a->at.time_us)
+                                 : NULL;
+
+    if (!burst || burst->holder || !burst->told_on || burst->told_on == from->leg || !burst->announcement ||
+        burst->announcement->is.user != from->is.user ||
+        (burst->source && a->at.time_us - burst->is.first_media.time_us > mcx_in_flight_us(from->leg)))
+        return false;
+
+    mcx_loss loss =
+        mcx_loss_from(a->model, from->peer, burst->told_us - mcx_in_flight_us(from->leg), a->at.time_us);
+
+    if (loss.lost == 0 && !loss.may_lack_first && loss.proven_us >= burst->told_us)
+        return false;
+    if (from->asked[MCX_REQUEST])
+        from->asked[MCX_REQUEST]->excused = true;
+    mcx_end_burst(from->floor.burst && from->floor.burst->holder == from ? from->floor.burst : NULL, a->at);
+    mcx_give_burst(from, burst);
+    from->floor = (mcx_floor){ .state = MCX_HOLDING, .since = burst->is.grant, .burst = burst };
+    return true;
+}
+
 /* The talker goes on although the server has given the floor to another. A Revoke may have been lost. */
 static void check_rival(arrival *a)
 {
@@ -127,7 +153,7 @@ static mcx_burst_state *burst_of_participant(arrival *a)
     if (!a->run->said->relayed)
         mcx_name_side(a->model, a->from, a->who.user, MCX_BY_MEDIA);
     check_rival(a);
-    if (floor->state == MCX_HOLDING || claims_grant(a)) {
+    if (floor->state == MCX_HOLDING || claims_grant(a) || claims_announcement(a)) {
         a->from->granted_stream = a->run->stream;
         return floor->burst;
     }
@@ -244,6 +270,17 @@ static void note_proof(const arrival *a, mcx_burst_state *burst)
     }
 }
 
+/* A relayed packet comes first where the capture lacks the talker's own, or has it on another clock. */
+static void prefer_uplink(const arrival *a, mcx_burst_state *burst)
+{
+    if (burst->holder != a->from || !burst->source || burst->source->is.role != MCX_SERVER)
+        return;
+    burst->source->leg->epoch++;
+    burst->source = NULL;
+    burst->proof = NULL;
+    burst->is.packets = 0;
+}
+
 static bool is_genuine(const mcx_model *model, const mcx_media_event *run)
 {
     return run->said->protection != MCX_SENT_CLOSED ||
@@ -290,6 +327,7 @@ void mcx_apply_run(mcx_model *model, mcx_media_event *run)
     mcx_burst_state *burst =
         a.from->is.role == MCX_PARTICIPANT ? burst_of_participant(&a) : burst_of_another(&a);
 
+    prefer_uplink(&a, burst);
     mcx_identify_burst(model, burst, &a.who);
     note_proof(&a, burst);
     mcx_add_to_carriage(model, burst, a.from, run, route.certain && !leg->doubtful);

@@ -94,6 +94,7 @@ typedef struct mcx_burst_state {
     mcx_side *holder;       /* NULL if the talker's own leg is not known */
     mcx_side *source;       /* whose packets are counted */
     const mcx_leg *told_on; /* the leg whose Taken started it */
+    int64_t told_us;
     const mcx_media_stream *stream;
     bool named; /* its talker comes from floor control or a GUK-ID, and is no mere SIP address */
     mcx_permission permission;
@@ -177,7 +178,7 @@ struct mcx_side {
     } excuses; /* how many of its bursts the peer's last gap has covered */
     struct {
         unsigned met, ignored;
-    } tries[2]; /* for an answer, and for an acknowledgement */
+    } tries[3]; /* for an acknowledgement, for the answer to a Release, and for any other */
 
     GPtrArray *descriptions; /* all of its SDP */
     GPtrArray *carriages;    /* that it sent */
@@ -282,9 +283,11 @@ typedef enum {
     MCX_SIDE_BY_HOST,        /* leg, host */
     MCX_SIDE_BY_USER,        /* leg, user */
     MCX_BURST_BY_SSRC,       /* call or none, SSRC */
+    MCX_GRANT_BY_SSRC,       /* none, SSRC */
     MCX_BURST_BY_USER,       /* call, user */
     MCX_CARRIAGE,            /* burst, stream */
     MCX_UPLINK,              /* burst, SSRC */
+    MCX_ORPHANS,             /* link, none */
     MCX_TRANSACTION,         /* Call-ID; CSeq, method and From */
     MCX_LAST_REQUEST,        /* From, method */
     MCX_PROCEDURE_BY_DIALOG, /* Call-ID, none */

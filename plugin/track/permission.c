@@ -46,7 +46,7 @@ static bool has_excuse(const mcx_model *model, const mcx_burst_state *burst)
         return grants.lost > 0 || requests.lost > 0 ||
                (link->lost > 0 && (burst->chance.was_asked || requests.proven_us < talk_us));
     return may_be_lost(&grants, link, talk_us) &&
-           (burst->chance.was_asked || may_be_lost(&requests, link, talk_us) ||
+           (burst->chance.was_asked || requests.may_lack_first || may_be_lost(&requests, link, talk_us) ||
             (may_be_unasked(burst) && grants.lost > 0)) &&
            use_excuse(side, &grants);
 }

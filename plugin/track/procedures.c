@@ -260,6 +260,8 @@ void mcx_follow_procedures(mcx_model *model, mcx_sip_event *event)
         follow_response(model, known, event);
     if (known)
         attach(known, event);
+    else
+        mcx_note_orphan(model, event);
     event->is.warning = said->warning;
     event->is.key_kind = said->info.key_kind;
     event->is.author = event->is.sender->role == MCX_SERVER ? said->info.calling_user : NULL;

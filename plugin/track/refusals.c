@@ -10,16 +10,39 @@ enum {
     REQUEST_TERMINATED = 487
 };
 
+void mcx_note_orphan(mcx_model *model, const mcx_sip_event *response)
+{
+    const mcx_origin *origin = &response->is.origin;
+    const mcx_link *link = mcx_link_between(model->facts->links, &origin->src, &origin->dst);
+    mcx_span *span = mcx_look_up(model, MCX_ORPHANS, link, 0);
+
+    if (!span) {
+        mcx_enter(model, MCX_ORPHANS, link, 0, span = mcx_pool_new(&model->pool, mcx_span));
+        span->from_us = origin->time_us;
+    }
+    span->to_us = origin->time_us;
+}
+
+bool mcx_may_lack_sip(const mcx_model *model, const mcx_endpoint *a, const mcx_endpoint *b, int64_t from_us,
+                      int64_t to_us)
+{
+    const mcx_link *link = mcx_link_between(model->facts->links, a, b);
+    const mcx_span *orphans = mcx_look_up(model, MCX_ORPHANS, link, 0);
+
+    return link->lost > 0 || (orphans && orphans->from_us <= to_us && orphans->to_us >= from_us);
+}
+
 bool mcx_is_refusal(const mcx_model *model, const mcx_sip_event *response)
 {
     const mcx_sip_message *said = &response->said;
     const mcx_sip_event *last =
         mcx_look_up(model, MCX_LAST_REQUEST, said->from, (uintptr_t)said->cseq_method);
-    const mcx_link *link = mcx_link_between(model->facts->links, &said->origin.src, &said->origin.dst);
 
     if (!mcx_is_challenge(said->status))
         return said->status >= 400;
-    return last && last->said.call_id == said->call_id && last->said.cseq == said->cseq && link->lost == 0 &&
+    return last && last->said.call_id == said->call_id && last->said.cseq == said->cseq &&
+           !mcx_may_lack_sip(model, &said->origin.src, &said->origin.dst, said->origin.time_us,
+                             said->origin.time_us + MCX_RETRY_US) &&
            model->newest_us - said->origin.time_us >= MCX_RETRY_US;
 }
 
@@ -54,7 +77,8 @@ mcx_finding_state *mcx_report_silence(mcx_model *model, mcx_finding finding, con
     bool was_repeated = mcx_time_of_event(last) - origin->time_us >= GAVE_UP_US &&
                         MAX(model->newest_us, link->heard_us[0]) - origin->time_us >= 2 * GAVE_UP_US;
 
-    if (!was_repeated && (!is_alive || link->lost > 0)) {
+    if (!was_repeated && (!is_alive || mcx_may_lack_sip(model, &origin->src, &origin->dst, origin->time_us,
+                                                        origin->time_us + MCX_SIP_TIMEOUT_US))) {
         if (model->newest_us - origin->time_us >= MCX_SIP_TIMEOUT_US &&
             link->heard_us[mcx_direction_on(link, &origin->dst)] != 0)
             mcx_add_finding(model, MCX_CAPTURE_INCONCLUSIVE, &first->is, "%s, but the capture may lack it",

@@ -28,7 +28,8 @@ static bool wants_media(const mcx_side *listener)
             return !listener->has_stopped_flow && !listener->sent_closed && !listener->was_on_hold &&
                    !listener->peer->was_on_hold;
     }
-    return false;
+    return !description && !listener->peer->was_on_hold && listener->leg->signalled &&
+           listener->peer->floor_sent->len > 0 && !listener->has_stopped_flow && !listener->sent_closed;
 }
 
 /* SIP alone does not show that: media may take another way. */

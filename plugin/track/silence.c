@@ -94,6 +94,11 @@ static unsigned ignored_tries(const mcx_model *model, const mcx_wait *wait)
     return wait->tries - MIN(missing, wait->tries);
 }
 
+static unsigned class_of(const mcx_wait *wait)
+{
+    return wait->for_ack ? 0 : wait->first->meaning->kind == MCX_RELEASE ? 1 : 2;
+}
+
 /* A message that is lost behind the tap leaves no trace. On a path that loses packets it takes several to
  * rule that out: of one message, or of a side that never gets a reply. Talking shows that a grant has come.
  */
@@ -106,8 +111,8 @@ static bool is_beyond_doubt(const mcx_model *model, const mcx_wait *wait)
         message->meaning->kind == MCX_GRANTED && message->is.burst && message->is.burst->packets > 0;
 
     return own >= needed || (own > 0 && ((was_used && own == wait->tries) ||
-                                         (message->from->tries[wait->for_ack].met == 0 &&
-                                          message->from->tries[wait->for_ack].ignored >= needed)));
+                                         (message->from->tries[class_of(wait)].met == 0 &&
+                                          message->from->tries[class_of(wait)].ignored >= needed)));
 }
 
 static void report(mcx_model *model, mcx_wait *wait)
@@ -142,10 +147,11 @@ void mcx_report_unanswered(mcx_model *model)
     MCX_EACH_POINTER (const mcx_wait, wait, model->waits) {
         mcx_side *from = wait->first->from;
 
-        if (wait->met && (wait->for_ack || wait->first->meaning->kind == MCX_REQUEST))
-            from->tries[wait->for_ack].met++;
+        if (wait->met && (wait->for_ack || wait->first->meaning->kind <= MCX_RELEASE))
+
+            from->tries[class_of(wait)].met++;
         else if (stays_open(model, wait))
-            from->tries[wait->for_ack].ignored += ignored_tries(model, wait);
+            from->tries[class_of(wait)].ignored += ignored_tries(model, wait);
     }
     MCX_EACH_POINTER (mcx_wait, wait, model->waits) {
         if (stays_open(model, wait))

@@ -25,6 +25,10 @@ void mcx_check_relay(mcx_model *model, mcx_call_state *call);
 bool mcx_may_lack_control(const mcx_model *model, const mcx_side *side, int64_t from_us, int64_t to_us);
 
 /* refusals.c */
+/* A response whose request the capture lacks shows that it loses SIP. */
+void mcx_note_orphan(mcx_model *model, const mcx_sip_event *response);
+bool mcx_may_lack_sip(const mcx_model *model, const mcx_endpoint *a, const mcx_endpoint *b, int64_t from_us,
+                      int64_t to_us);
 
 /* Whether it ends its request for good. A challenge does when the capture goes on without another try. */
 bool mcx_is_refusal(const mcx_model *model, const mcx_sip_event *response);

@@ -49,6 +49,7 @@ class Run:
 
     def finish(self):
         self.lab.wait(5)
+        self.call.idle()  # T7. A loss shows only if another message follows it.
         self.call.hang_up()
         self.lab.wait(40)
         self.lab.register(self.users[0])
