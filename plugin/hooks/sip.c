@@ -61,6 +61,7 @@ static void read_headers(packet_info *pinfo, const sip_info_value_t *record, mcx
     message->method = printable(pinfo, mcx_bytes_of_text((const char *)record->request_method));
     message->status = record->response_code;
     message->cseq = record->tap_cseq_number;
+    message->is_over_udp = pinfo->ptype == PT_UDP;
     message->from = printable(pinfo, mcx_sip_uri_of(mcx_bytes_of_text(record->tap_from_addr)));
     message->to = printable(pinfo, mcx_sip_uri_of(mcx_bytes_of_text(record->tap_to_addr)));
     if (!find_headers(pinfo, record, &headers))

@@ -59,6 +59,7 @@ mcx_burst_state *mcx_announce(const mcx_floor_input *s, const mcx_talker_id *who
     if (!s->shared)
         mcx_end_heard_bursts(s->leg, burst, s->at);
     mcx_hear_burst(s->leg, burst);
+    s->leg->announced = burst;
     if (who->has_ssrc && !s->leg->off_network)
         mcx_route_ssrc(s->model, s->from, who->ssrc, s->at);
     s->leg->epoch++;
@@ -202,7 +203,10 @@ void mcx_on_idle(const mcx_floor_input *s)
     /* Under dual floor it is the overriding talker, the later one, who has finished. */
     mcx_end_heard_bursts(leg, dual && leg->heard_count > 1 ? leg->heard[0] : NULL, s->at);
     leg->epoch++;
-    leg->idle_us = out_of_date || dual ? leg->idle_us : s->at.time_us;
+    if (!out_of_date && !dual) {
+        leg->idle_us = s->at.time_us;
+        leg->announced = NULL;
+    }
     if (!s->to || crossed_grant(s, out_of_date))
         return;
 

@@ -16,6 +16,7 @@ void mcx_add_to_carriage(mcx_model *model, mcx_burst_state *burst, mcx_side *fro
     } else {
         carriage = mcx_pool_new(&model->pool, mcx_carriage);
         *carriage = (mcx_carriage){ burst, from, run, .idle_us = from->leg->idle_us, .is_certain = true };
+        carriage->was_announced = from->leg->announced && from->leg->announced->is.talker == burst->is.talker;
         *(burst->last_carriage ? &burst->last_carriage->next : &burst->carriages) = carriage;
         burst->last_carriage = carriage;
         g_ptr_array_add(from->carriages, carriage);

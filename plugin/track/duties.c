@@ -146,7 +146,7 @@ static void check_taken(mcx_model *model, const mcx_carriage *carriage)
     int64_t starts_us = mcx_time_of_event(carriage->first), ends_us = carriage->last->last.time_us;
 
     if (server->is.role != MCX_SERVER || !server->peer || server->leg->service != MCX_SERVICE_MCPTT ||
-        !carriage->is_certain || !has_floor_control(server) ||
+        !carriage->is_certain || carriage->was_announced || !has_floor_control(server) ||
         mcx_packets_in(carriage) < MCX_SPEECH_PACKETS || (burst->holder && burst->is.grant.frame == 0))
         return;
 

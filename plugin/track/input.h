@@ -22,12 +22,13 @@
     X(broadcast) \
     X(regroup_action) \
     X(regroup_uri) \
-    X(listening_status) X(location) /* "Report", "Request" or "Configuration" */ \
-        X(bearer)                   /* the element under the root of an MBMS document */ \
-        X(presence)                 /* "groups" or "aliases" */ \
-        X(presentity)               /* whose they are */ \
-        X(token)                    /* any text if there is an access token */ \
-        X(token_owner) X(key_kind) X(key_from) X(key_to) /* of its first I_MESSAGE */
+    X(listening_status) \
+    X(location)                                      /* "Report", "Request" or "Configuration" */ \
+    X(bearer)                                        /* the element under the root of an MBMS document */ \
+    X(presence)                                      /* "groups" or "aliases" */ \
+    X(presentity)                                    /* whose they are */ \
+    X(token)                                         /* any text if there is an access token */ \
+    X(token_owner) X(key_kind) X(key_from) X(key_to) /* of its first I_MESSAGE */
 
 /* A group or a functional alias in a presence document. */
 typedef struct {
@@ -58,6 +59,7 @@ typedef struct {
     const char *cseq_method, *event, *subscription_state;
     unsigned warning; /* the code of TS 24.379 4.4.2, or 0 */
     bool in_dialog, expires_now;
+    bool is_over_udp; /* so its sender repeats it until it is answered */
 } mcx_sip_message;
 
 /* One off-network call control message (TS 24.379 15.1). */

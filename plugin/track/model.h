@@ -78,6 +78,7 @@ typedef struct mcx_carriage {
     struct mcx_carriage *next;     /* of the burst */
     int64_t idle_us;               /* the last Idle before it on its leg, or 0 */
     bool is_certain;               /* it cannot be another leg's */
+    bool was_announced;            /* the last word on its leg was a Taken for its talker */
     bool has_wrong_type;
     bool is_useless; /* the receiver cannot play it. Set when concluding */
 } mcx_carriage;
@@ -220,6 +221,7 @@ struct mcx_leg {
     int64_t slack_us;              /* of its link */
     int sequence, newest_sequence; /* of Idle and Taken, or -1: to follow on from, and the last seen */
     int64_t sequence_us, idle_us;
+    const mcx_burst_state *announced;        /* by its last Taken, until an Idle */
     mcx_burst_state *heard[MCX_MAX_TALKERS]; /* bursts of others that it was told of */
     unsigned heard_count;
     mcx_side *arbitrator, *requester; /* off-network */

@@ -34,6 +34,25 @@ static void refuse(mcx_model *model, mcx_procedure_state *procedure, const mcx_s
         mcx_report_refusal(model, MCX_PROCEDURE_REFUSED, is->summary, by);
 }
 
+/* Over UDP a request is sent again until it is answered (RFC 3261 17.1.2.2). */
+static bool report_silence(mcx_model *model, const mcx_procedure_state *procedure)
+{
+    const mcx_sip_event *request = procedure->request;
+    bool may_be_answered = request->said.is_over_udp && procedure->last_try == request &&
+                           strcmp(request->said.method, "INVITE") != 0;
+    const char *text = mcx_model_text(
+        model, "%s, and no final answer comes in 32 s%s", procedure->is.summary,
+        may_be_answered ? ". The request is not repeated, so the capture may have missed one" : "");
+    mcx_finding_state *finding =
+        mcx_report_silence(model, MCX_PROCEDURE_UNANSWERED, text, request, procedure->last_try);
+
+    if (finding && may_be_answered) {
+        finding->is.blame = MCX_BLAME_OPEN;
+        finding->is.culprit = NULL;
+    }
+    return finding != NULL;
+}
+
 static void await_answer(mcx_model *model, mcx_procedure_state *procedure)
 {
     mcx_procedure *is = &procedure->is;
@@ -41,9 +60,7 @@ static void await_answer(mcx_model *model, mcx_procedure_state *procedure)
 
     if (before && before->sibling == procedure && !before->confirmation)
         is->result = before->is.result;
-    else if (mcx_report_silence(model, MCX_PROCEDURE_UNANSWERED,
-                                mcx_model_text(model, "%s, and no final answer comes in 32 s", is->summary),
-                                procedure->request, procedure->last_try))
+    else if (report_silence(model, procedure))
         is->result = MCX_UNANSWERED;
     if (is->result == MCX_RESULT_UNKNOWN)
         is->remark = "the capture does not show the answer";

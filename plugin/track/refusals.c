@@ -81,7 +81,7 @@ mcx_finding_state *mcx_report_silence(mcx_model *model, mcx_finding finding, con
                                                         origin->time_us + MCX_SIP_TIMEOUT_US))) {
         if (model->newest_us - origin->time_us >= MCX_SIP_TIMEOUT_US &&
             link->heard_us[mcx_direction_on(link, &origin->dst)] != 0)
-            mcx_add_finding(model, MCX_CAPTURE_INCONCLUSIVE, &first->is, "%s, but the capture may lack it",
+            mcx_add_finding(model, MCX_CAPTURE_INCONCLUSIVE, &first->is, "%s. The capture does not prove it",
                             text);
         return NULL;
     }

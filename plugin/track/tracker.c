@@ -130,6 +130,7 @@ void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message)
     if (!message->mission_critical && !g_hash_table_contains(tracker->dialogs, message->call_id)) {
         mcx_note_alive(tracker->facts->links, &message->origin);
         keep_stranger(tracker, message);
+        note_time(tracker, &message->origin);
         return;
     }
     if (g_hash_table_add(tracker->dialogs, (gpointer)mcx_log_text(&tracker->log, message->call_id)))

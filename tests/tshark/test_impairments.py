@@ -141,6 +141,12 @@ def findings_of(runs, folder):
     return found
 
 
+def is_excused(finding):
+    """Loss is reported, and so is an answer that a gap has swallowed, but neither is laid on anybody."""
+    return (finding["id"], finding["side"]) in {("media.loss", "network"), ("media.loss", "capture"),
+                                                ("procedure.unanswered", None)}
+
+
 @pytest.mark.parametrize("kind", IMPAIRMENTS)
 def test_correct_calls_blame_nobody(kind, tmp_path):
     runs = [Run(number, kind) for number in range(RUNS)]
@@ -153,7 +159,7 @@ def test_correct_calls_blame_nobody(kind, tmp_path):
             impair(run.lab, run.random)
     blamed = [f"{run.seed}: {finding['id']} in {finding['first']['frame']}: {finding['text']}"
               for run, found in zip(runs, findings_of(runs, tmp_path)) for finding in found
-              if finding["severity"] != "note" and (finding["side"] not in ("network", "capture") or kind == "none")]
+              if finding["severity"] != "note" and (kind == "none" or not is_excused(finding))]
     print(f"\n{kind}: {len(blamed)} false findings in {RUNS} calls")
     assert not blamed, "\n".join(blamed)
 
