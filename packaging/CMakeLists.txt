@@ -7,10 +7,14 @@ set(MCX_PROFILE_DIR ${wireshark_prefix}/share/wireshark/profiles/MCX CACHE PATH 
 
 install(TARGETS mcx LIBRARY DESTINATION ${MCX_PLUGIN_DIR})
 install(DIRECTORY profile/ DESTINATION ${MCX_PROFILE_DIR})
+install(DIRECTORY ../scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/mcx)
 install(FILES ../README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ../LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 install(DIRECTORY ../docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY ../test-captures/group-call DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+
+# For the launchers.
+file(COPY profile/ DESTINATION ${PROJECT_BINARY_DIR}/config/profiles/MCX)
 
 add_custom_target(install-user
     COMMAND ${CMAKE_COMMAND} -DPLUGIN=$<TARGET_FILE:mcx> -DCHECK=$<TARGET_FILE:mcx-check>

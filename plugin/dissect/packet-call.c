@@ -4,6 +4,8 @@
 #include "plugin/dissect/dissectors.h"
 #include "plugin/ws/fields.h"
 
+#include <epan/conversation_filter.h>
+
 /* name, label, filter, type, strings, description */
 #define FIELDS(X) \
     X(CALL, "Call", "mcx.call", FT_UINT32, NULL, "The number of the call in this capture") \
@@ -59,6 +61,21 @@ typedef enum {
 static int fields[FIELD_COUNT];
 static int ett_call = -1, ett_burst = -1, ett_procedure = -1;
 
+static unsigned call_shown_in(packet_info *pinfo)
+{
+    return GPOINTER_TO_UINT(p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_CALL));
+}
+
+static ws_bool has_call(packet_info *pinfo WS_FILTER_DATA)
+{
+    return call_shown_in(pinfo) != 0;
+}
+
+static char *filter_for_call(packet_info *pinfo WS_FILTER_DATA)
+{
+    return g_strdup_printf("mcx.call == %u", call_shown_in(pinfo));
+}
+
 void mcx_register_calls(void)
 {
 #define AS_INFO(name, label, filter, type, strings, description) \
@@ -72,6 +89,7 @@ void mcx_register_calls(void)
         fields[i] = -1;
     proto_register_field_array(proto_mcx, infos, G_N_ELEMENTS(infos));
     proto_register_subtree_array(subtrees, G_N_ELEMENTS(subtrees));
+    ws_register_conversation_filter("mcx", "MCX Call", has_call, filter_for_call);
 }
 
 /* Where items go. None of them covers any octet. */
@@ -188,6 +206,8 @@ static void show(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, const mcx_
     if (item && (place.call || place.event || place.sender))
         add_place(branch_of(tvb, item), shown->kind, &place,
                   PINFO_FD_VISITED(pinfo) && mcx_tracker_is_settled(mcx_current_session()->tracker));
+    if (item && place.call)
+        p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_CALL, GUINT_TO_POINTER(place.call->number));
     for (const mcx_call_finding *found = mcx_tracker_findings_of(mcx_current_session()->tracker, pinfo->num);
          found; found = found->next) {
         if (found->event == place.event)

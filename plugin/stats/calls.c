@@ -9,7 +9,7 @@ enum {
     MAX_PARTIES = 8, /* named in a row */
 };
 
-static mcx_row *row_of(mcx_rows *table, const void *subject, const mcx_locator *shown)
+mcx_row *mcx_located_row(mcx_rows *table, const void *subject, const mcx_locator *shown)
 {
     mcx_row *row = subject ? mcx_row_of(table, subject) : NULL;
 
@@ -20,14 +20,14 @@ static mcx_row *row_of(mcx_rows *table, const void *subject, const mcx_locator *
     return row;
 }
 
-static mcx_row *row_for_call(mcx_rows *table, const void *tapped)
+mcx_row *mcx_row_for_call(mcx_rows *table, const void *tapped)
 {
-    return row_of(table, mcx_tracker_locate(mcx_current_session()->tracker, tapped).call, tapped);
+    return mcx_located_row(table, mcx_tracker_locate(mcx_current_session()->tracker, tapped).call, tapped);
 }
 
 static mcx_row *row_for_burst(mcx_rows *table, const void *tapped)
 {
-    return row_of(table, mcx_tracker_locate(mcx_current_session()->tracker, tapped).burst, tapped);
+    return mcx_located_row(table, mcx_tracker_locate(mcx_current_session()->tracker, tapped).burst, tapped);
 }
 
 /* The subjects that were counted may be gone, so their packets are looked up again. */
@@ -36,7 +36,7 @@ static void complete(mcx_rows *table, const GPtrArray *counted, bool is_filtered
     const GPtrArray *calls = mcx_tracker_calls(mcx_current_session()->tracker);
 
     for (guint i = 0; is_filtered && i < counted->len; i++)
-        (of_bursts ? row_for_burst : row_for_call)(table, &((const mcx_row *)counted->pdata[i])->first);
+        (of_bursts ? row_for_burst : mcx_row_for_call)(table, &((const mcx_row *)counted->pdata[i])->first);
     for (guint i = 0; !is_filtered && i < calls->len; i++) {
         const mcx_call *call = calls->pdata[i];
 
@@ -47,7 +47,7 @@ static void complete(mcx_rows *table, const GPtrArray *counted, bool is_filtered
     }
 }
 
-static void complete_calls(mcx_rows *table, const GPtrArray *counted, bool is_filtered)
+void mcx_complete_calls(mcx_rows *table, const GPtrArray *counted, bool is_filtered)
 {
     complete(table, counted, is_filtered, false);
 }
@@ -101,8 +101,8 @@ static void describe_call(const mcx_row *row, mcx_row_text *cells)
         g_strdup(mcx_service_name(call->service)),
         g_strconcat(mcx_call_kind_name(call->kind), call->off_network ? ", off-network" : "", NULL),
         g_strdup(call->group),
-        mcx_frame_cell(call->start.frame),
-        mcx_frame_cell(call->end.frame),
+        mcx_number_cell(call->start.frame),
+        mcx_number_cell(call->end.frame),
         mcx_duration_cell(call->end.time_us - call->start.time_us, G_USEC_PER_SEC),
         call->sip_status ? g_strdup_printf("%u", call->sip_status) : NULL,
         g_strdup_printf("%u", call->bursts->len),
@@ -132,8 +132,8 @@ const mcx_statistic mcx_calls_statistic = {
                  { "95% ms", MCX_DECIMAL },
                  { "Max ms", MCX_DECIMAL },
                  { "Parties", MCX_TEXT } },
-    .row_for = row_for_call,
-    .complete = complete_calls,
+    .row_for = mcx_row_for_call,
+    .complete = mcx_complete_calls,
     .describe = describe_call,
 };
 
@@ -162,10 +162,10 @@ static void describe_burst(const mcx_row *row, mcx_row_text *cells)
         g_strdup(burst->talker),
         address_text(&burst->sender),
         burst->has_ssrc ? g_strdup_printf("0x%08x", burst->ssrc) : NULL,
-        mcx_frame_cell(burst->request.frame),
-        mcx_frame_cell(burst->grant.frame),
-        mcx_frame_cell(burst->first_media.frame),
-        mcx_frame_cell(burst->release.frame),
+        mcx_number_cell(burst->request.frame),
+        mcx_number_cell(burst->grant.frame),
+        mcx_number_cell(burst->first_media.frame),
+        mcx_number_cell(burst->release.frame),
         mcx_duration_cell(burst->access_us, MILLISECOND),
         mcx_duration_cell(talk_us, G_USEC_PER_SEC),
         g_strdup_printf("%u", burst->packets),

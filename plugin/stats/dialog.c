@@ -21,19 +21,19 @@ typedef struct {
 /* Wireshark's reset callback gets only the table, so it is looked up by its title. */
 static GHashTable *dialogs;
 
-static stat_tap_table_item_type item_of(dialog *box, stat_tap_table_item_enum type, const char *cell)
+/* The GUI shows every float with six decimals. So a decimal is text, padded to sort as a number. */
+static stat_tap_table_item_type item_of(dialog *box, size_t column, const char *cell)
 {
-    stat_tap_table_item_type item = { .type = type };
+    stat_tap_table_item_type item = { .type = box->columns[column].type };
+    int width = cell && box->statistic->columns[column].type == MCX_DECIMAL ? 9 : 0;
 
-    if (type == TABLE_ITEM_STRING) {
-        item.value.string_value = g_strdup(cell ? cell : "");
+    if (item.type == TABLE_ITEM_STRING) {
+        item.value.string_value = g_strdup_printf("%*s", width, cell ? cell : "");
         g_ptr_array_add(box->memory, (gpointer)item.value.string_value);
     } else if (!cell) {
         item.type = TABLE_ITEM_NONE;
-    } else if (type == TABLE_ITEM_UINT) {
-        item.value.uint_value = (unsigned)g_ascii_strtoull(cell, NULL, 10);
     } else {
-        item.value.float_value = g_ascii_strtod(cell, NULL);
+        item.value.uint_value = (unsigned)g_ascii_strtoull(cell, NULL, 10);
     }
     return item;
 }
@@ -51,12 +51,18 @@ static stat_tap_table_item_type *line_of(dialog *box, const mcx_row *row)
     unsigned number = table->num_elements;
 
     for (size_t i = 0; i < box->ui.nfields; i++)
-        items[i] = item_of(box, box->columns[i].type, cells.cells[i]);
+        items[i] = item_of(box, i, cells.cells[i]);
     mcx_row_text_clear(&cells);
     stat_tap_init_table_row(table, number, table->num_fields, items);
     line = stat_tap_get_field_data(table, number, 0);
     g_hash_table_insert(box->lines, (gpointer)row, line);
     return line;
+}
+
+static void draw_new_rows(dialog *box)
+{
+    for (guint i = g_hash_table_size(box->lines); i < box->table.rows->len; i++)
+        line_of(box, box->table.rows->pdata[i]);
 }
 
 static void count_in(dialog *box, mcx_row *row)
@@ -80,6 +86,7 @@ static tap_packet_status count(void *data, packet_info *pinfo _U_, epan_dissect_
         if (row)
             count_in(box, row);
     }
+    draw_new_rows(box);
     return TAP_PACKET_REDRAW;
 }
 
@@ -104,8 +111,7 @@ static void reset(stat_tap_table *table)
 
     box->statistic->complete(&box->table, nothing, true);
     g_ptr_array_unref(nothing);
-    for (guint i = 0; i < box->table.rows->len; i++)
-        line_of(box, box->table.rows->pdata[i]);
+    draw_new_rows(box);
 }
 
 static void start(stat_tap_table_ui *ui)
@@ -125,7 +131,7 @@ void mcx_register_dialog(const mcx_statistic *statistic)
     static const stat_tap_table_item looks[] = {
         [MCX_TEXT] = { TABLE_ITEM_STRING, TAP_ALIGN_LEFT, NULL, "%s" },
         [MCX_INTEGER] = { TABLE_ITEM_UINT, TAP_ALIGN_RIGHT, NULL, "%u" },
-        [MCX_DECIMAL] = { TABLE_ITEM_FLOAT, TAP_ALIGN_RIGHT, NULL, "%f" },
+        [MCX_DECIMAL] = { TABLE_ITEM_STRING, TAP_ALIGN_RIGHT, NULL, "%s" },
         [MCX_COUNT] = { TABLE_ITEM_UINT, TAP_ALIGN_RIGHT, NULL, "%u" },
     };
     dialog *box = g_new0(dialog, 1);

@@ -61,7 +61,7 @@ static void describe(const mcx_row *row, mcx_row_text *cells)
         g_strdup(mcx_severity_name(info->severity)),
         g_strdup(info->id),
         NULL,
-        mcx_frame_cell(row->first.origin.frame),
+        mcx_number_cell(row->first.origin.frame),
         g_strdup(info->clause),
         g_strdup(row->note),
     } };

@@ -1,5 +1,5 @@
-/* Floor control in Wireshark's flow graph: an arrow for each control message, and one for each burst's media.
- * SPDX-License-Identifier: GPL-2.0-or-later */
+/* Wireshark's flow graph: an arrow for each message with its key, and one for each burst's media on each
+ * flow. SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/stats/sequence_analysis.h"
 #include "plugin/stats/table.h"
 
@@ -13,8 +13,10 @@ static char *comment_on(const mcx_event *event)
         g_string_append_printf(text, "Call %u", event->call->number);
     else
         g_string_append(text, "No call");
-    if (user)
-        g_string_append_printf(text, ", %s", user);
+    if (event->summary || user)
+        g_string_append_printf(text, ", %s", event->summary ? event->summary : user);
+    if (event->packets > 0)
+        g_string_append_printf(text, ", %u packets", event->packets);
     if (response)
         g_string_append_printf(text, ", after %s ms", response);
     if (event->repeats)
@@ -34,7 +36,7 @@ static void add_arrow(seq_analysis_info_t *graph, packet_info *pinfo, const mcx_
     arrow->frame_number = pinfo->num;
     arrow->port_src = event->origin.src.port;
     arrow->port_dst = event->origin.dst.port;
-    arrow->frame_label = g_strdup(event->title);
+    arrow->frame_label = g_strconcat(event->title, event->key_kind ? " with " : NULL, event->key_kind, NULL);
     arrow->comment = comment_on(event);
     arrow->conv_num = event->call ? (uint16_t)event->call->number : 0;
     arrow->line_style = event->kind == MCX_EVENT_MEDIA ? 2 : 1;
@@ -49,8 +51,8 @@ static tap_packet_status add_arrows(void *graph, packet_info *pinfo, epan_dissec
     const mcx_event *event = mcx_tracker_events_of(mcx_current_session()->tracker, pinfo->num);
 
     for (; event; event = event->next) {
-        if (event->kind == MCX_EVENT_CONTROL ||
-            (event->kind == MCX_EVENT_MEDIA && event->burst->first_media.frame == pinfo->num))
+        if (event->kind != MCX_EVENT_MEDIA || event->packets > 0 ||
+            event->burst->first_media.frame == pinfo->num)
             add_arrow(graph, pinfo, event);
     }
     return TAP_PACKET_REDRAW;
@@ -58,5 +60,5 @@ static tap_packet_status add_arrows(void *graph, packet_info *pinfo, epan_dissec
 
 void mcx_register_flow_graph(void)
 {
-    register_seq_analysis("mcx", "MCX Floor Control", proto_mcx, MCX_TAP, TL_REQUIRES_COLUMNS, add_arrows);
+    register_seq_analysis("mcx", "MCX Flows", proto_mcx, MCX_TAP, TL_REQUIRES_COLUMNS, add_arrows);
 }

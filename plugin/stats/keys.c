@@ -79,7 +79,7 @@ static void describe(const mcx_row *row, mcx_row_text *cells)
         id_of(key),
         printable(key->name),
         printable(key->group ? key->group : key->owner),
-        mcx_frame_cell(key->frame),
+        mcx_number_cell(key->frame),
         validity_of(key),
         g_strdup(key->verified ? "yes" : "no"),
         NULL,

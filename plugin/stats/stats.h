@@ -3,7 +3,7 @@
 #ifndef MCX_PLUGIN_STATS_STATS_H
 #define MCX_PLUGIN_STATS_STATS_H
 
-/* mcx,keys, mcx,calls, mcx,floor and mcx,findings, and the flow graph. */
+/* The tables, and the flow graph. */
 void mcx_register_statistics(void);
 
 #endif

@@ -6,8 +6,9 @@
 
 void mcx_register_statistics(void)
 {
-    static const mcx_statistic *const statistics[] = { &mcx_calls_statistic, &mcx_floor_statistic,
-                                                       &mcx_findings_statistic, &mcx_keys_statistic };
+    static const mcx_statistic *const statistics[] = { &mcx_calls_statistic,    &mcx_floor_statistic,
+                                                       &mcx_findings_statistic, &mcx_keys_statistic,
+                                                       &mcx_outcomes_statistic, &mcx_procedures_statistic };
 
     /* The first to register a command keeps it, so tshark prints our layout and not its own of the dialog. */
     for (size_t i = 0; i < G_N_ELEMENTS(statistics); i++) {
@@ -82,7 +83,7 @@ void mcx_row_text_clear(mcx_row_text *cells)
         g_clear_pointer(&cells->cells[i], g_free);
 }
 
-char *mcx_frame_cell(uint32_t frame)
+char *mcx_number_cell(uint32_t frame)
 {
     return frame != 0 ? g_strdup_printf("%u", frame) : NULL;
 }

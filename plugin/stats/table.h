@@ -60,7 +60,7 @@ typedef struct {
 } mcx_statistic;
 
 extern const mcx_statistic mcx_calls_statistic, mcx_floor_statistic, mcx_findings_statistic,
-    mcx_keys_statistic;
+    mcx_keys_statistic, mcx_outcomes_statistic, mcx_procedures_statistic;
 
 void mcx_rows_init(mcx_rows *table);
 void mcx_rows_clear(mcx_rows *table);
@@ -78,8 +78,13 @@ mcx_row_text mcx_row_text_of(const mcx_statistic *statistic, const mcx_row *row)
 void mcx_row_text_clear(mcx_row_text *cells);
 
 /* Cells, to be freed. The first two give NULL for 0 and for MCX_NO_TIME. */
-char *mcx_frame_cell(uint32_t frame);
+char *mcx_number_cell(uint32_t frame);
 char *mcx_duration_cell(int64_t duration_us, int64_t unit_us);
+
+/* For the statistics whose items are locators. The first takes a NULL subject, and then gives NULL. */
+mcx_row *mcx_located_row(mcx_rows *table, const void *subject, const mcx_locator *shown);
+mcx_row *mcx_row_for_call(mcx_rows *table, const void *tapped);
+void mcx_complete_calls(mcx_rows *table, const GPtrArray *counted, bool is_filtered);
 
 void mcx_register_printout(const mcx_statistic *statistic);
 void mcx_register_dialog(const mcx_statistic *statistic);

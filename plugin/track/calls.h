@@ -158,10 +158,11 @@ struct mcx_call {
 
     /* When it is settled. */
     mcx_outcome outcome;
-    const char *outcome_text; /* why, where no finding says it; a static string or NULL */
-    GArray *causes;           /* of mcx_finding, each once */
-    int64_t end_to_end_us;    /* KPI 2 of TS 22.179, or MCX_NO_TIME */
-    int64_t mouth_to_ear_us;  /* the part of KPI 3 between two legs: its 95th percentile, or MCX_NO_TIME */
+    const char *outcome_text;                   /* why, where no finding says it; a static string or NULL */
+    GArray *causes;                             /* of mcx_finding, each once */
+    const struct mcx_call_finding *first_cause; /* or NULL */
+    int64_t end_to_end_us;                      /* KPI 2 of TS 22.179, or MCX_NO_TIME */
+    int64_t mouth_to_ear_us; /* the part of KPI 3 between two legs: its 95th percentile, or MCX_NO_TIME */
 };
 
 typedef enum {

@@ -130,11 +130,13 @@ static bool bears_on_outcome(const mcx_call_finding *finding)
 
 static void list_cause(mcx_model *model, const mcx_call_finding *finding)
 {
-    const mcx_call *call = finding->event->call;
+    mcx_call *call = (mcx_call *)finding->event->call;
 
     if (call && (call->outcome == MCX_CALL_FAILED || call->outcome == MCX_DEGRADED) &&
-        bears_on_outcome(finding) && mcx_is_first_in_call(model, call, finding->finding, call))
+        bears_on_outcome(finding) && mcx_is_first_in_call(model, call, finding->finding, call)) {
+        call->first_cause = call->first_cause ? call->first_cause : finding;
         g_array_append_vals(call->causes, &finding->finding, 1);
+    }
 }
 
 static void conclude_call(mcx_model *model, mcx_call_state *call)

@@ -99,6 +99,15 @@ typedef gboolean ws_bool;
     }
 #endif
 
+/* The callbacks of a conversation filter. */
+#if MCX_WIRESHARK_SINCE(4, 2)
+#define WS_FILTER_DATA , void *data G_GNUC_UNUSED
+#define ws_register_conversation_filter(...) register_conversation_filter(__VA_ARGS__, NULL)
+#else
+#define WS_FILTER_DATA
+#define ws_register_conversation_filter register_conversation_filter
+#endif
+
 /* The octets of the bytes pane's tab with this name, or NULL. */
 static inline tvbuff_t *ws_data_source(packet_info *pinfo, const char *name)
 {

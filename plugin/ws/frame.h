@@ -16,6 +16,7 @@ enum {
     MCX_DATA_BODY = 0x4d430000, /* the outermost body, while it is dissected */
     MCX_DATA_MESSAGES,          /* what the bodies of the frame's SIP messages said */
     MCX_DATA_TAPPED,
+    MCX_DATA_CALL, /* its number, when there is a tree */
 };
 
 static inline mcx_bytes mcx_address_bytes(const address *host)

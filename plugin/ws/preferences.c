@@ -16,7 +16,7 @@ typedef struct {
     char *type, *id, *key, *rand, *options;
 } key_row;
 
-static const char *key_file, *max_access_time;
+static const char *key_file, *key_folder, *max_access_time;
 static ws_bool show_keys;
 static path_row *paths;
 static key_row *keys;
@@ -115,6 +115,8 @@ void mcx_register_preferences(void)
         "A key table, a KMS document, or a folder of them. It is read on each reload, "
         "and when it changes during a live capture.",
         &key_file, false);
+    prefs_register_directory_preference(module, "key_folder", "Key folder",
+                                        "A further folder of key tables and KMS documents", &key_folder);
     register_tables(module);
     prefs_register_bool_preference(module, "show_keys", "Show keys",
                                    "Show recovered keys, each step of their derivation, and access tokens",
@@ -124,17 +126,21 @@ void mcx_register_preferences(void)
         "A longer time from floor request to grant is a finding. Empty for no limit", &max_access_time);
 }
 
-/* From 0, the key file and then the table. May be empty. */
+enum {
+    PATH_PREFERENCES = 2
+};
+
+/* From 0: the key file, the key folder, and then the table. May be empty. */
 static const char *path_at(unsigned index)
 {
-    const char *path = index == 0 ? key_file : paths[index - 1].path;
+    const char *path = index == 0 ? key_file : index == 1 ? key_folder : paths[index - PATH_PREFERENCES].path;
 
     return path ? path : "";
 }
 
 void mcx_add_configured_keys(mcx_loader *loader)
 {
-    for (unsigned i = 0; i <= path_count; i++) {
+    for (unsigned i = 0; i < PATH_PREFERENCES + path_count; i++) {
         if (*path_at(i))
             mcx_loader_add_path(loader, path_at(i));
     }
@@ -150,7 +156,7 @@ uint64_t mcx_key_files_signature(void)
 {
     uint64_t signature = 0;
 
-    for (unsigned i = 0; i <= path_count; i++)
+    for (unsigned i = 0; i < PATH_PREFERENCES + path_count; i++)
         signature = signature * 31 + (*path_at(i) ? mcx_path_signature(path_at(i)) : 0);
     return signature;
 }

@@ -159,7 +159,7 @@ static const char *tell_problem(const mcx_report *report, const mcx_report_findi
     const char *where = finding->is.tally.call ? mcx_say(report, "Call %u: ", finding->is.tally.call) : "";
 
     return mcx_say(report, "%s%s. %s", where, finding->is.text,
-                   who ? mcx_say(report, "That is for %s to look into.", who)
+                   who ? mcx_say(report, "Who must act: %s.", who)
                        : "The capture does not show whose turn it is.");
 }
 

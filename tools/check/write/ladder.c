@@ -162,13 +162,11 @@ static void write_label(const ladder *l, const mcx_message *message)
     const mcx_report *report = l->page->report;
     const char *remark = message->summary;
 
-    if (message->kind == MCX_EVENT_MEDIA)
-        remark = mcx_say(report, "%s%s%s in %s", message->user ? message->user : "",
-                         message->user ? ", " : "", mcx_count(report, message->packets, "packet"),
-                         mcx_duration(report, MAX(message->last.time_us - message->at.time_us, 0)));
-    else if (message->kind == MCX_EVENT_CONTROL && g_strcmp0(message->user, message->sender) != 0 &&
-             g_strcmp0(message->user, message->receiver) != 0)
+    if (message->kind != MCX_EVENT_SIP && g_strcmp0(message->user, message->sender) != 0 &&
+        g_strcmp0(message->user, message->receiver) != 0)
         remark = message->user;
+    if (message->kind == MCX_EVENT_MEDIA)
+        remark = mcx_and_also(report, remark, mcx_count(report, message->packets, "packet"));
     mcx_markup(l->out, "%s%s%s%s", message->title, message->key_kind ? " with " : "",
                message->key_kind ? message->key_kind : "",
                message->authenticated ? "" : " (unauthenticated)");
@@ -241,7 +239,7 @@ static void write_lanes(const ladder *l)
 {
     mcx_markup(l->out,
                "<div class=\"scroll\"><div class=\"ladder\" style=\"--lanes:%u\">\n<div "
-               "class=\"lanes\"><b>Seconds</b><b>Frame</b>",
+               "class=\"lanes\"><b>Time</b><b>Frame</b>",
                l->lane_count);
     for (unsigned i = 0; i < l->lane_count; i++)
         mcx_markup(l->out, "<span title=\"%s\">%s%s</span>", l->lanes[i], shorten(l, l->lanes[i]),
