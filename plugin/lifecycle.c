@@ -46,8 +46,10 @@ static void open_capture(void)
 
 static void settle_capture(void)
 {
-    if (mcx_open_capture)
-        mcx_session_settle(mcx_current_session());
+    if (!mcx_open_capture)
+        return;
+    mcx_session_settle(mcx_current_session());
+    mcx_check_log_budget();
 }
 
 void mcx_register_lifecycle(void)

@@ -97,25 +97,32 @@ static bool take_wide_char(mcx_bytes *reader, encoding form, gunichar *c)
     return true;
 }
 
-GBytes *mcx_to_utf8(mcx_bytes file)
+GBytes *mcx_convert(mcx_converter *state, mcx_bytes piece)
 {
-    encoding form = encoding_of(file);
-    char *out = g_malloc_n(file.len + 1, MAX_GROWTH);
+    encoding form = state->width ? (encoding){ state->width, state->big_endian } : encoding_of(piece);
+    char *out = g_malloc_n(piece.len + 1, MAX_GROWTH);
     size_t len = 0;
-    gunichar c, previous = 0;
+    gunichar c, previous = state->previous;
 
     /* Most files are ASCII with plain line ends, as a whole. */
-    while (form.width == 1 && len < file.len && file.data[len] < 0x80 && file.data[len] != '\r')
+    while (form.width == 1 && previous != '\r' && len < piece.len && piece.data[len] < 0x80 &&
+           piece.data[len] != '\r')
         len++;
     if (len > 0)
-        memcpy(out, file.data, len);
-    mcx_take(&file, len, NULL);
-    while (form.width == 1 ? mcx_take_char(&file, &c) : take_wide_char(&file, form, &c)) {
+        memcpy(out, piece.data, len);
+    mcx_take(&piece, len, NULL);
+    while (form.width == 1 ? mcx_take_char(&piece, &c) : take_wide_char(&piece, form, &c)) {
         if (c != BYTE_ORDER_MARK && !(c == '\n' && previous == '\r'))
             len += (size_t)g_unichar_to_utf8(c == '\r' ? '\n' : c, out + len);
         previous = c;
     }
+    *state = (mcx_converter){ form.width, form.big_endian, previous };
     return mcx_secret_bytes_take(out, len);
+}
+
+GBytes *mcx_to_utf8(mcx_bytes file)
+{
+    return mcx_convert(&(mcx_converter){ 0 }, file);
 }
 
 void mcx_free_wiped(char *text)

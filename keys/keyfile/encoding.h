@@ -9,6 +9,16 @@
  * and with LF for every kind of line end. NULs are kept. Never NULL; wiped when the last reference goes. */
 GBytes *mcx_to_utf8(mcx_bytes file);
 
+/* The same for a long text in pieces, each but the last a multiple of four octets. Starts zeroed. A character
+ * that two pieces share comes out wrong, unless it is ASCII. */
+typedef struct {
+    size_t width;
+    bool big_endian;
+    gunichar previous;
+} mcx_converter;
+
+GBytes *mcx_convert(mcx_converter *state, mcx_bytes piece);
+
 /* Reads a character of UTF-8, or an octet of Windows-1252 where there is none. False on an empty reader. */
 bool mcx_take_char(mcx_bytes *reader, gunichar *c);
 

@@ -4,14 +4,24 @@
 
 #include "keys/base/text.h"
 #include "keys/keyfile/kms.h"
+#include "keys/keyfile/log.h"
 #include "keys/store/keyring.h"
 
 #include <errno.h>
-#include <gio/gio.h>
+
 #include <glib/gstdio.h>
 
+#if defined(G_OS_WIN32)
+#define NANOSECONDS_OF(status) 0
+#elif defined(__APPLE__)
+#define NANOSECONDS_OF(status) (status).st_mtimespec.tv_nsec
+#else
+#define NANOSECONDS_OF(status) (status).st_mtim.tv_nsec
+#endif
+
 enum {
-    SHORT_NAME_LEN = 255
+    SHORT_NAME_LEN = 255,
+    LOG_PIECE = 1 << 16,
 };
 
 typedef struct {
@@ -35,7 +45,8 @@ struct mcx_loader {
     GArray *secrets;
     const char *name;       /* of what is being read */
     const char *short_name; /* NULL until it is needed */
-    GPtrArray *problems;    /* of it, held back while a later attempt may do better */
+    uint64_t log_octets;
+    GPtrArray *problems; /* of it, held back while a later attempt may do better */
 };
 
 static void document_free(void *data)
@@ -89,11 +100,8 @@ static void flush_problems(mcx_loader *loader)
     loader->short_name = NULL;
 }
 
-/* "file:line", with the file's name made only once. */
-static const char *source_of(mcx_loader *loader, unsigned line)
+static const char *short_name_of(mcx_loader *loader)
 {
-    char source[4 * SHORT_NAME_LEN + sizeof ":4294967295"] /* an octet may need an escape */;
-
     if (!loader->short_name) {
         char *file = g_path_get_basename(loader->name);
 
@@ -101,7 +109,14 @@ static const char *source_of(mcx_loader *loader, unsigned line)
             mcx_store_text(loader->store, mcx_slice(mcx_bytes_of_text(file), 0, SHORT_NAME_LEN));
         g_free(file);
     }
-    g_snprintf(source, sizeof source, "%s:%u", loader->short_name, line);
+    return loader->short_name;
+}
+
+static const char *source_of(mcx_loader *loader, unsigned line)
+{
+    char source[4 * SHORT_NAME_LEN + sizeof ":4294967295"] /* an octet may need an escape */;
+
+    g_snprintf(source, sizeof source, "%s:%u", short_name_of(loader), line);
     return mcx_store_copy(loader->store, source);
 }
 
@@ -198,12 +213,9 @@ void mcx_loader_add_document(mcx_loader *loader, const char *name, mcx_bytes con
 }
 
 /* Only regular files are read: a pipe or a device might never end. */
-static GBytes *read_file(mcx_loader *loader, const char *path)
+static bool is_readable(mcx_loader *loader, const char *path, uint64_t *size)
 {
     GStatBuf status;
-    GError *error = NULL;
-    char *content;
-    gsize len;
 
     if (g_stat(path, &status) != 0) {
         refuse(loader, 0, g_strerror(errno));
@@ -211,7 +223,23 @@ static GBytes *read_file(mcx_loader *loader, const char *path)
         refuse(loader, 0, "a folder that cannot be read, or is nested deeper than 4");
     } else if (!g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
         refuse(loader, 0, "not a regular file");
-    } else if (status.st_size > MCX_MAX_KEY_FILE_MIB << 20) {
+    } else {
+        *size = (uint64_t)status.st_size;
+        return true;
+    }
+    return false;
+}
+
+static GBytes *read_file(mcx_loader *loader, const char *path)
+{
+    GError *error = NULL;
+    uint64_t size;
+    char *content;
+    gsize len;
+
+    if (!is_readable(loader, path, &size))
+        return NULL;
+    if (size > MCX_MAX_KEY_FILE_MIB << 20) {
         refuse(loader, 0, "larger than the limit of 16 MiB for a key file");
     } else if (!g_file_get_contents(path, &content, &len, &error)) {
         refuse(loader, 0, error->code == G_FILE_ERROR_ACCES ? g_strerror(EACCES) : "cannot be read");
@@ -220,6 +248,63 @@ static GBytes *read_file(mcx_loader *loader, const char *path)
         return mcx_secret_bytes_take(content, len);
     }
     return NULL;
+}
+
+static void add_logged_document(void *context, uint32_t line, mcx_bytes content)
+{
+    mcx_loader *loader = context;
+    char *name = g_strdup_printf("%s, in the document from line %u on", loader->name, line);
+
+    if (loader->documents->len < MCX_MAX_FOLDER_FILES)
+        mcx_loader_add_document(loader, name, content);
+    g_free(name);
+}
+
+static void read_log(mcx_loader *loader, FILE *file)
+{
+    mcx_clues *clues = mcx_store_clues(loader->store);
+    mcx_log_reader *reader = mcx_log_reader_new(clues, add_logged_document, loader);
+    uint8_t *piece = g_malloc(LOG_PIECE);
+    guint before = mcx_all_clues(clues)->len + loader->documents->len;
+    bool is_within_limit = true;
+
+    mcx_clues_start_log(clues, short_name_of(loader));
+    for (size_t len = 1; len > 0 && is_within_limit;)
+        is_within_limit =
+            mcx_log_reader_add(reader, (mcx_bytes){ piece, len = fread(piece, 1, LOG_PIECE, file) });
+    if (!is_within_limit) {
+        mcx_clues_drop_log(clues);
+        refuse(loader, 0, "over the limit of 1,000,000 candidates in all logs; cut it down to the test");
+    } else if (ferror(file)) {
+        refuse(loader, 0, "cannot be read to its end");
+    } else if (mcx_all_clues(clues)->len + loader->documents->len == before) {
+        refuse(loader, 0, "holds nothing of a key's length in hex, base64 or decimal octets");
+    }
+    mcx_log_reader_free(reader);
+    mcx_wipe(piece, LOG_PIECE);
+    g_free(piece);
+}
+
+static void add_log(const char *path, void *context)
+{
+    mcx_loader *loader = context;
+    uint64_t size = 0;
+
+    loader->name = path;
+
+    bool is_wanted = is_readable(loader, path, &size),
+         fits = loader->log_octets + size <= (uint64_t)MCX_MAX_LOG_MIB << 20;
+    FILE *file = is_wanted && fits ? g_fopen(path, "rb") : NULL;
+
+    if (file) {
+        loader->log_octets += size;
+        read_log(loader, file);
+        fclose(file);
+    } else if (is_wanted) {
+        refuse(loader, 0,
+               fits ? g_strerror(errno) : "over the limit of 1 GiB for all logs; cut it down to the test");
+    }
+    flush_problems(loader);
 }
 
 static void add_file(const char *path, void *context)
@@ -277,10 +362,10 @@ static bool walk(const char *path, unsigned depth, unsigned *budget, void (*visi
     return complete;
 }
 
-void mcx_loader_add_path(mcx_loader *loader, const char *path)
+static void add_all(mcx_loader *loader, const char *path, void (*add)(const char *, void *))
 {
     unsigned budget = MCX_MAX_FOLDER_FILES + 1; /* the folder itself counts */
-    bool complete = walk(path, 0, &budget, add_file, loader);
+    bool complete = walk(path, 0, &budget, add, loader);
 
     loader->name = path;
     if (!complete)
@@ -288,6 +373,16 @@ void mcx_loader_add_path(mcx_loader *loader, const char *path)
     else if (budget == MCX_MAX_FOLDER_FILES && g_file_test(path, G_FILE_TEST_IS_DIR))
         refuse(loader, 0, "the folder holds no files");
     flush_problems(loader);
+}
+
+void mcx_loader_add_path(mcx_loader *loader, const char *path)
+{
+    add_all(loader, path, add_file);
+}
+
+void mcx_loader_add_log(mcx_loader *loader, const char *path)
+{
+    add_all(loader, path, add_log);
 }
 
 /* Keeps a document that is still wrapped, unless this is its last chance. */
@@ -364,22 +459,19 @@ void mcx_loader_finish(mcx_loader *loader)
     g_free(loader);
 }
 
-/* With microseconds, as a corrected digit leaves the size as it was. */
+/* A corrected digit leaves the size as it was, and whole seconds would miss a second change. */
 static void add_to_signature(const char *path, void *context)
 {
     uint64_t *signature = context;
-    GFile *file = g_vfs_get_file_for_path(g_vfs_get_local(), path);
-    GFileInfo *info = g_file_query_info(file, G_FILE_ATTRIBUTE_ETAG_VALUE "," G_FILE_ATTRIBUTE_STANDARD_SIZE,
-                                        0, NULL, NULL);
+    GStatBuf status;
 
-    if (info) {
-        const uint64_t facts[] = { *signature, (uint64_t)g_file_info_get_size(info),
-                                   mcx_fingerprint(mcx_bytes_of_text(g_file_info_get_etag(info))) };
+    if (g_stat(path, &status) != 0)
+        return;
 
-        *signature = mcx_fingerprint(MCX_BYTES(facts));
-        g_object_unref(info);
-    }
-    g_object_unref(file);
+    const uint64_t facts[] = { *signature, (uint64_t)status.st_size, (uint64_t)status.st_mtime,
+                               (uint64_t)NANOSECONDS_OF(status) };
+
+    *signature = mcx_fingerprint(MCX_BYTES(facts));
 }
 
 uint64_t mcx_path_signature(const char *path)

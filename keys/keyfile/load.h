@@ -8,6 +8,7 @@
 
 enum {
     MCX_MAX_KEY_FILE_MIB = 16,
+    MCX_MAX_LOG_MIB = 1024, /* of all logs together */
     MCX_MAX_FOLDER_FILES = 20000,
     MCX_MAX_FOLDER_DEPTH = 4,
 };
@@ -21,6 +22,8 @@ mcx_loader *mcx_loader_new(mcx_store *store, void (*complain)(void *context, con
 /* A key table, a KMS document, or a folder of them. The kind is told from the content. */
 void mcx_loader_add_path(mcx_loader *loader, const char *path);
 
+/* A device's log, or a folder of them. */
+void mcx_loader_add_log(mcx_loader *loader, const char *path);
 void mcx_loader_add_row(mcx_loader *loader, const char *const cells[MCX_KEY_ROW_CELLS], const char *table,
                         unsigned row);
 

@@ -198,6 +198,40 @@ static void add_deviant_ids(mcx_delivery *delivery, mcx_key *gmk)
                           gmk_id_by_salt(delivery, &gmk->secret, recipient, form));
 }
 
+static bool clue_opens_parameters(void *delivery, const mcx_clue *clue, const mcx_clue *partner G_GNUC_UNUSED)
+{
+    GBytes *plaintext =
+        mcx_parameters_open(((const mcx_delivery *)delivery)->message.key_parameters, mcx_clue_view(clue));
+
+    g_bytes_unref(plaintext);
+    return plaintext != NULL;
+}
+
+/* The members of a group get one RAND, so one search serves them all. */
+static void search_logs(mcx_delivery *delivery)
+{
+    const mcx_mikey *message = &delivery->message;
+    mcx_store *store = delivery->owner->store;
+    const mcx_hunt hunt = { clue_opens_parameters, delivery, mcx_fingerprint(message->rand),
+                            .cost = MCX_COST_OF_PAYLOAD,
+                            .key_id = mcx_purpose_of(message->csb_id) == MCX_GMK ? 0 : message->csb_id };
+    const mcx_clue *clue = mcx_parameters_are_protected(message->key_parameters)
+                               ? mcx_hunt_for(mcx_store_clues(store), &hunt)
+                               : NULL;
+    mcx_key model = { .kind = mcx_purpose_of(message->csb_id), .has_id = true, .id = message->csb_id };
+
+    if (!clue)
+        return;
+    mcx_secret_set(&model.secret, mcx_clue_view(clue));
+    identify_gmk(delivery, &model);
+
+    mcx_key *key = mcx_store_add_found_key(store, &model, clue);
+
+    mcx_wipe(&model, sizeof model);
+    if (key)
+        attach(delivery, key, true);
+}
+
 static void store_decapsulated_key(mcx_delivery *delivery)
 {
     mcx_store *store = delivery->owner->store;
@@ -356,6 +390,8 @@ static void open_delivery(mcx_delivery *delivery)
     read_parameters(delivery);
     retry_cryptography(delivery);
     match_known_key(delivery);
+    if (!delivery->key)
+        search_logs(delivery);
     if (!delivery->key) {
         mcx_store_add_sighting(store, message, delivery->origin.frame);
         mcx_wait_for(mcx_store_waiting(store), message->csb_id, retry_match, delivery);

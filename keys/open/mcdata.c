@@ -24,10 +24,31 @@ static GBytes *open_with(const GPtrArray *keys, const mcx_sealed *sealed, const 
     return NULL;
 }
 
+static bool clue_opens(void *sealed, const mcx_clue *clue, const mcx_clue *partner G_GNUC_UNUSED)
+{
+    GBytes *plaintext = mcx_sealed_open(sealed, mcx_clue_view(clue));
+
+    g_bytes_unref(plaintext);
+    return plaintext != NULL;
+}
+
+static void search_logs(mcx_store *store, const mcx_sealed *sealed, uint32_t id)
+{
+    const mcx_clue *clue = mcx_hunt_for(
+        mcx_store_clues(store), &(mcx_hunt){ clue_opens, (void *)sealed, .key_id = id, MCX_COST_OF_PAYLOAD });
+
+    if (clue)
+        mcx_store_add_found_key(store, &(mcx_key){ mcx_purpose_of(id), true, .id = id }, clue);
+}
+
 GBytes *mcx_open_payload(mcx_store *store, const mcx_sealed *sealed, const mcx_key **key)
 {
     uint32_t id = (uint32_t)mcx_uint(sealed->payload.key_id);
     const mcx_key *unnamed = *key = NULL;
+
+    if (!mcx_store_keys_with_id(store, id))
+        search_logs(store, sealed, id);
+
     GBytes *plaintext = open_with(mcx_store_keys_with_id(store, id), sealed, key);
 
     if (!plaintext && mcx_purpose_of(id) == MCX_GMK) {

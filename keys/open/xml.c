@@ -3,6 +3,7 @@
 #include "keys/open/xml.h"
 #include "keys/base/each.h"
 #include "keys/keyfile/encoding.h"
+#include "keys/mikey/message.h"
 #include "keys/sip/mime.h"
 
 enum {
@@ -142,8 +143,54 @@ static const GPtrArray *all_xpks(mcx_xml_opener *opener)
     return opener->xpks;
 }
 
+/* The users whose key it may be: those of its I_MESSAGE, else those of this message. */
+typedef struct {
+    lock *tried;
+    uint32_t key_id;
+    const char *users[2];
+} logged_lock;
+
+static bool clue_fits(void *context, const mcx_clue *clue, const mcx_clue *partner G_GNUC_UNUSED)
+{
+    logged_lock *wanted = context;
+    mcx_key key = { .id = wanted->key_id };
+
+    mcx_secret_set(&key.secret, mcx_clue_view(clue));
+
+    bool opens = fits(wanted->tried, &key, wanted->users[0]) || fits(wanted->tried, &key, wanted->users[1]) ||
+                 fits(wanted->tried, &key, NULL);
+
+    g_clear_pointer(&wanted->tried->plaintext, g_bytes_unref);
+    mcx_wipe(&key.secret, sizeof key.secret);
+    return opens;
+}
+
+static void search_logs(mcx_store *store, lock *tried, uint32_t key_id)
+{
+    const mcx_sighting *sighting = mcx_store_sighting(store, key_id);
+    logged_lock wanted = { tried,
+                           key_id,
+                           { mcx_users_likely(mcx_store_users(store), 0),
+                             mcx_users_likely(mcx_store_users(store), 1) } };
+
+    if (sighting && !sighting->message->initiator.hidden) {
+        wanted.users[0] = mcx_store_text(store, sighting->message->initiator.uri);
+        wanted.users[1] = mcx_store_text(store, sighting->message->responder.uri);
+    }
+
+    const mcx_clue *clue = mcx_hunt_for(
+        mcx_store_clues(store), &(mcx_hunt){ clue_fits, &wanted, .key_id = key_id, 3 * MCX_COST_OF_PAYLOAD });
+
+    if (clue)
+        mcx_store_add_found_key(store, &(mcx_key){ mcx_purpose_of(key_id), true, .id = key_id }, clue);
+}
+
 static bool try_keys(mcx_xml_opener *opener, lock *tried, bool has_key_id, uint32_t key_id, mcx_xml_key *used)
 {
+    if (has_key_id && tried->sealed && mcx_all_clues(mcx_store_clues(opener->store))->len > 0 &&
+        !mcx_store_keys_with_id(opener->store, key_id))
+        search_logs(opener->store, tried, key_id);
+
     const GPtrArray *keys = has_key_id ? mcx_store_keys_with_id(opener->store, key_id) : all_xpks(opener);
 
     tried->names_key = has_key_id;

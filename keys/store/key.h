@@ -38,7 +38,9 @@ typedef struct {
     mcx_secret mki, master_salt;
 
     const char *source; /* "file:line", or NULL if the key came out of SAKKE */
-    uint32_t frame;     /* first delivery; 0 if the capture has none */
+    bool is_from_log;
+    const char *rand_source; /* if a log had the RAND, and not the key */
+    uint32_t frame;          /* first delivery; 0 if the capture has none */
     const char *name, *owner, *group;
     GPtrArray *rands; /* of mcx_rand */
     GArray *states;   /* of mcx_key_state, in frame order; or NULL */

@@ -22,6 +22,7 @@ struct mcx_store {
     mcx_users *users;
     mcx_waiting *waiting;
     mcx_keyring *keyring;
+    mcx_clues *clues;
 };
 
 static void key_free(void *data)
@@ -56,6 +57,7 @@ mcx_store *mcx_store_new(void)
     store->gmk_by_rand = mcx_bytes_table_new(NULL);
     store->seen_rands = mcx_bytes_table_new(NULL);
     store->strings = g_string_chunk_new(4096);
+    store->clues = mcx_clues_new();
     store->users = mcx_users_new();
     store->waiting = mcx_waiting_new();
     store->keyring = mcx_keyring_new(store->users, store->waiting);
@@ -64,6 +66,7 @@ mcx_store *mcx_store_new(void)
 
 void mcx_store_free(mcx_store *store)
 {
+    mcx_clues_free(store->clues);
     mcx_keyring_free(store->keyring);
     mcx_waiting_free(store->waiting);
     mcx_users_free(store->users);
@@ -103,6 +106,11 @@ const GPtrArray *mcx_store_unplaced_rands(const mcx_store *store)
 mcx_users *mcx_store_users(const mcx_store *store)
 {
     return store->users;
+}
+
+mcx_clues *mcx_store_clues(const mcx_store *store)
+{
+    return store->clues;
 }
 
 mcx_waiting *mcx_store_waiting(const mcx_store *store)
@@ -258,6 +266,22 @@ mcx_key *mcx_store_add_key(mcx_store *store, const mcx_key *model)
     key = key ? key : insert_key(store, model);
     if (model->has_id && !key->has_id)
         mcx_store_give_id(store, key, model->id);
+    return key;
+}
+
+mcx_key *mcx_store_add_found_key(mcx_store *store, const mcx_key *model, const mcx_clue *clue)
+{
+    char *source = mcx_clue_source(store->clues, clue);
+    mcx_key found = *model;
+
+    mcx_secret_set(&found.secret, mcx_clue_view(clue));
+    found.source = mcx_store_copy(store, source);
+    found.is_from_log = found.verified = true;
+
+    mcx_key *key = mcx_store_add_key(store, &found);
+
+    mcx_wipe(&found, sizeof found);
+    g_free(source);
     return key;
 }
 

@@ -3,6 +3,7 @@
 #ifndef MCX_KEYS_STORE_STORE_H
 #define MCX_KEYS_STORE_STORE_H
 
+#include "keys/store/clues.h"
 #include "keys/store/key.h"
 #include "keys/store/talkers.h"
 #include "keys/store/waiting.h"
@@ -36,6 +37,7 @@ void mcx_store_confirm_key(mcx_store *store, const mcx_key *key);
 void mcx_store_add_user(mcx_store *store, mcx_bytes uri);
 
 mcx_users *mcx_store_users(const mcx_store *store);
+mcx_clues *mcx_store_clues(const mcx_store *store);
 mcx_waiting *mcx_store_waiting(const mcx_store *store);
 struct mcx_keyring *mcx_store_keyring(const mcx_store *store);
 
@@ -48,6 +50,10 @@ const char *mcx_store_copy(mcx_store *store, const char *text);
 /* Adds the key that model describes (kind, ID, secret, MASTER parts and strings), or returns the one that is
  * there already. NULL over a limit. */
 mcx_key *mcx_store_add_key(mcx_store *store, const mcx_key *model);
+
+/* As mcx_store_add_key, for a key that a tag has picked from a log. It takes its secret and source from the
+ * clue. */
+mcx_key *mcx_store_add_found_key(mcx_store *store, const mcx_key *model, const mcx_clue *clue);
 
 /* Returns the entry, which may have been there already; NULL for an empty RAND or over the limit. */
 const mcx_rand *mcx_store_add_rand(mcx_store *store, mcx_key *key, mcx_bytes rand, uint32_t frame,

@@ -71,7 +71,8 @@ typedef struct mcx_stream {
     uint32_t fruitless_searches;
     size_t users_tried;
     mcx_knowledge searched_with;
-    GPtrArray *expected; /* the standard mcx_reading objects of the MKI that fails; or NULL */
+    GPtrArray *expected;              /* the standard mcx_reading objects of the MKI that fails; or NULL */
+    uint32_t hunted_id, log_searches; /* the last key ID that the logs were wanted for, and how often */
     uint64_t probed_mki;
     bool has_probed_mki;                /* that MKI has all the probes it needs */
     GPtrArray *probes, *closed_control; /* kept for a late key; both NULL until there is one */
@@ -87,6 +88,7 @@ struct mcx_streams {
     mcx_late_control_fn late_control;
     void *context; /* for late_control */
     GHashTable *flows, *streams, *readings, *nonces, *last_deviations;
+    GHashTable *gmk_ids; /* logged_keys.c */
 
     GPtrArray *verified, *with_samples;
     struct mcx_packet_notes *notes;
@@ -124,6 +126,9 @@ mcx_knowledge mcx_knowledge_of(const mcx_streams *streams, const mcx_mki_guess *
 
 /* The latest verified reading whose MKI the packet has, or NULL. */
 const mcx_verified_reading *mcx_stream_fitting_reading(const mcx_stream *stream, const mcx_packet *packet);
+
+/* In logged_keys.c, for a packet that stays closed. True if the store has learnt something. */
+bool mcx_stream_search_logs(mcx_stream *stream, const mcx_mki_guess *guess, const mcx_packet *packet);
 
 /* Late keys, in late_keys.c. */
 

@@ -38,6 +38,7 @@ mcx_streams *mcx_streams_new(mcx_store *store, const mcx_setups *setups, mcx_lat
     streams->notes = mcx_packet_notes_new();
     streams->recently_closed = g_new0(struct mcx_relay_entry, RELAY_ENTRIES);
     streams->plaintext = g_malloc(UINT16_MAX);
+    streams->gmk_ids = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     mcx_verified_readings_start(streams);
     return streams;
 }
@@ -48,6 +49,7 @@ void mcx_streams_free(mcx_streams *streams)
     mcx_verified_readings_clear(streams);
     mcx_wipe(streams->plaintext, UINT16_MAX);
     g_free(streams->plaintext);
+    g_hash_table_unref(streams->gmk_ids);
     g_free(streams->recently_closed);
     mcx_packet_notes_free(streams->notes);
     g_ptr_array_unref(streams->with_samples);
@@ -212,6 +214,15 @@ static bool follow_key_id(mcx_stream *stream, const mcx_mki_guess *guess, bool r
     return by_id;
 }
 
+static bool opens_from_logs(mcx_stream *stream, const mcx_origin *origin, mcx_mki_guess *guess,
+                            mcx_judgement *judgement)
+{
+    if (!mcx_stream_search_logs(stream, guess, &judgement->packet))
+        return false;
+    mcx_guess_mki(stream->owner->store, &judgement->packet, guess);
+    return mcx_stream_search(stream, origin, guess, true, judgement);
+}
+
 /* For a packet that the stream's known readings do not open. Sets the status if it returns true. */
 static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mcx_mki_guess *guess,
                     mcx_judgement *judgement)
@@ -240,7 +251,9 @@ static bool examine(mcx_stream *stream, const mcx_origin *origin, bool *ours, mc
     bool worth_search =
         *ours ? protected || !mcx_payload_looks_plain(packet)
               : guess->known || (guess->found && mcx_store_keys_without_id(streams->store)->len);
-    if (!clear_rtcp && worth_search && mcx_stream_search(stream, origin, guess, *ours, judgement)) {
+    if (!clear_rtcp && worth_search &&
+        (mcx_stream_search(stream, origin, guess, *ours, judgement) ||
+         (*ours && opens_from_logs(stream, origin, guess, judgement)))) {
         *ours = true;
         finish_opened(streams, stream, judgement);
     } else if (protected) {

@@ -151,6 +151,12 @@ typedef struct {
     mcx_finding finding;
 } mcx_cause;
 
+/* A key, or its RAND, that a tag has picked from a log. */
+typedef struct {
+    const char *what, *source;
+    uint32_t key_id;
+} mcx_logged_key;
+
 typedef struct {
     mcx_hint_kind kind;
     uint32_t count, first_frame;

@@ -126,11 +126,23 @@ static char *blind_spot(const mcx_capture *capture)
     return NULL;
 }
 
+static void print_logged_keys(const mcx_store *store)
+{
+    MCX_EACH_POINTER (const mcx_key, key, mcx_store_keys(store)) {
+        if (key->is_from_log)
+            mcx_print_record(logged_key, { key->is_master ? "MASTER" : mcx_purpose_name(key->kind),
+                                           key->source, key->id });
+        if (key->rand_source)
+            mcx_print_record(logged_key, { "RAND", key->rand_source, key->id });
+    }
+}
+
 static void print_capture(const mcx_capture *capture)
 {
     char *failure = blind_spot(capture);
 
     mcx_print_tracker(mcx_session_settled_tracker(capture->session));
+    print_logged_keys(capture->session->store);
     MCX_EACH_POINTER (const char, problem, capture->key_problems)
         mcx_print_record(key_problem, { problem });
     if (failure)

@@ -84,6 +84,8 @@ void mcx_session_settle(mcx_session *session)
     if (session->settled)
         return;
     mcx_waiting_run(mcx_store_waiting(session->store));
+    if (mcx_all_clues(mcx_store_clues(session->store))->len > 0)
+        mcx_deliveries_match_again(session->deliveries);
     mcx_learn_closed_xml_again(session);
     mcx_streams_settle(session->streams);
     mcx_session_settled_tracker(session);

@@ -6,13 +6,15 @@
 static char *comment_on(const mcx_event *event)
 {
     GString *text = g_string_new(NULL);
-    const char *user = event->kind == MCX_EVENT_MEDIA ? event->burst->talker : event->user;
+    const char *user = event->kind == MCX_EVENT_MEDIA ? event->burst->talker
+                       : event->kind == MCX_EVENT_SIP ? NULL
+                                                      : event->user;
     char *response = mcx_duration_cell(event->response_us, 1000);
 
     if (event->call)
         g_string_append_printf(text, "Call %u", event->call->number);
     else
-        g_string_append(text, "No call");
+        g_string_append(text, event->procedure_kind ? event->procedure_kind : "No call");
     if (event->summary || user)
         g_string_append_printf(text, ", %s", event->summary ? event->summary : user);
     if (event->packets > 0)

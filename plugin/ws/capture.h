@@ -53,6 +53,9 @@ static inline bool mcx_is_active(const packet_info *pinfo)
 
 void mcx_load_keys(void);
 
+/* At the end of the first pass. */
+void mcx_check_log_budget(void);
+
 /* First pass only. Reads the key files again if they have changed, as they do during a live capture, and
  * retries what waited for a fact that is now there. now_us is the time of the frame. */
 void mcx_capture_refresh(int64_t now_us);

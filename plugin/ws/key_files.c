@@ -25,14 +25,33 @@ static void collect_problem(void *report, const char *text)
 }
 
 /* All problems go into one report, which is one dialog in the GUI. */
-void mcx_load_keys(void)
+static void load(bool with_logs)
 {
     GString *report = g_string_new(NULL);
     mcx_loader *loader = mcx_loader_new(mcx_current_session()->store, collect_problem, report);
 
     mcx_open_capture->key_files_signature = mcx_key_files_signature();
     mcx_add_configured_keys(loader);
+    if (with_logs)
+        mcx_add_configured_logs(loader);
     mcx_loader_finish(loader);
+    if (report->len > 0)
+        report_failure("%s", report->str);
+    g_string_free(report, TRUE);
+}
+
+void mcx_load_keys(void)
+{
+    load(true);
+}
+
+void mcx_check_log_budget(void)
+{
+    GString *report = g_string_new(NULL);
+
+    if (mcx_clues_ran_out(mcx_store_clues(mcx_current_session()->store)))
+        collect_problem(report, "the search of the logs has reached its limit, so a missing key may be in "
+                                "them; cut them down to the test");
     if (report->len > 0)
         report_failure("%s", report->str);
     g_string_free(report, TRUE);
@@ -48,7 +67,7 @@ static void poll_key_files(mcx_capture *capture)
     capture->next_poll_us =
         start + MAX(POLL_INTERVAL_US, POLL_COST_FACTOR * (g_get_monotonic_time() - start));
     if (changed) {
-        mcx_load_keys();
+        load(false);
         mcx_deliveries_match_again(capture->session->deliveries);
     }
 }

@@ -16,11 +16,11 @@ typedef struct {
     char *type, *id, *key, *rand, *options;
 } key_row;
 
-static const char *key_file, *key_folder, *max_access_time;
+static const char *key_file, *key_folder, *log_file, *max_access_time;
 static ws_bool show_keys;
-static path_row *paths;
+static path_row *paths, *logs;
 static key_row *keys;
-static unsigned path_count, key_count;
+static unsigned path_count, log_count, key_count;
 
 UAT_FILENAME_CB_DEF(paths, path, path_row)
 UAT_CSTRING_CB_DEF(keys, type, key_row)
@@ -85,6 +85,10 @@ static void register_tables(module_t *module)
         UAT_FLD_FILENAME(paths, path, "Path", "A key table, a KMS document, or a folder of them"),
         UAT_END_FIELDS,
     };
+    static uat_field_t log_fields[] = {
+        UAT_FLD_FILENAME(paths, path, "Path", "A text file, or a folder of them"),
+        UAT_END_FIELDS,
+    };
     static uat_field_t key_fields[] = {
         UAT_FLD_CSTRING(keys, type, "Type",
                         "GMK, PCK, CSK, SPK, MKFC, MSCCK, MuSiK, USER, MASTER, TRK or KMS-SECRET"),
@@ -100,6 +104,10 @@ static void register_tables(module_t *module)
         module, "key_files", "More key files", "Further key tables, KMS documents or folders",
         uat_new("MCX key files", sizeof(path_row), "mcx_key_files", true, &paths, &path_count,
                 UAT_AFFECTS_DISSECTION, NULL, copy_path, NULL, free_path, NULL, NULL, path_fields));
+    prefs_register_uat_preference(
+        module, "log_files", "More logs", "Further logs of devices, or folders of them",
+        uat_new("MCX logs", sizeof(path_row), "mcx_log_files", true, &logs, &log_count,
+                UAT_AFFECTS_DISSECTION, NULL, copy_path, NULL, free_path, NULL, NULL, log_fields));
     prefs_register_uat_preference(module, "keys", "Keys", "Rows of a key table, kept in the profile",
                                   uat_new("MCX keys", sizeof(key_row), "mcx_keys", true, &keys, &key_count,
                                           UAT_AFFECTS_DISSECTION, NULL, copy_key, NULL, free_key, NULL, NULL,
@@ -117,6 +125,10 @@ void mcx_register_preferences(void)
         &key_file, false);
     prefs_register_directory_preference(module, "key_folder", "Key folder",
                                         "A further folder of key tables and KMS documents", &key_folder);
+    prefs_register_filename_preference(
+        module, "log_file", "Log of a device",
+        "A text file, or a folder of them, in which to look for the keys that the capture lacks", &log_file,
+        false);
     register_tables(module);
     prefs_register_bool_preference(module, "show_keys", "Show keys",
                                    "Show recovered keys, each step of their derivation, and access tokens",
@@ -149,6 +161,16 @@ void mcx_add_configured_keys(mcx_loader *loader)
                                                        keys[i].options };
 
         mcx_loader_add_row(loader, cells, "mcx_keys", i + 1);
+    }
+}
+
+void mcx_add_configured_logs(mcx_loader *loader)
+{
+    for (unsigned i = 0; i <= log_count; i++) {
+        const char *path = i == 0 ? log_file : logs[i - 1].path;
+
+        if (path && *path)
+            mcx_loader_add_log(loader, path);
     }
 }
 

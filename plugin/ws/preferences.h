@@ -16,6 +16,7 @@ int64_t mcx_access_limit_us(void);
 
 /* Gives the loader the key file, the further paths and the rows of the table. */
 void mcx_add_configured_keys(mcx_loader *loader);
+void mcx_add_configured_logs(mcx_loader *loader);
 
 /* Changes whenever one of those files does. */
 uint64_t mcx_key_files_signature(void);

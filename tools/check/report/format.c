@@ -344,6 +344,11 @@ const char *mcx_verdict_name(mcx_verdict status)
     return status == MCX_PASSED ? "passed" : status == MCX_FAILED ? "failed" : "no verdict";
 }
 
+const char *mcx_logged_key_text(const mcx_report *report, const mcx_logged_key *key)
+{
+    return mcx_say(report, "%s 0x%08x from %s", key->what, key->key_id, key->source);
+}
+
 const char *mcx_missing_key_row(const mcx_report *report, const mcx_missing_key *key)
 {
     mcx_purpose purpose = mcx_purpose_of(key->key_id);

@@ -65,6 +65,9 @@ const char *mcx_packets_text(const mcx_report *report);
 /* "passed", "failed" or "no verdict". */
 const char *mcx_verdict_name(mcx_verdict status);
 
+/* "GMK 0x0a1b2c3d from device.log:12". */
+const char *mcx_logged_key_text(const mcx_report *report, const mcx_logged_key *key);
+
 /* A row of a key table, with blanks in angle brackets. */
 const char *mcx_missing_key_row(const mcx_report *report, const mcx_missing_key *key);
 

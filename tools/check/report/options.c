@@ -44,6 +44,7 @@ static char *read_words(mcx_options *o, char **argv, char **access_limit)
     }
     const GOptionEntry entries[] = {
         MANY("keys", 'k', &o->keys, "PATH", "A key table, a KMS document, or a folder of them"),
+        MANY("log", 0, &o->logs, "PATH", "A device's log, or a folder of them, to search for keys"),
         ONE("junit", 0, &o->junit, "FILE", "Write a JUnit XML report"),
         ONE("json", 0, &o->json, "FILE", "Write a JSON report"),
         ONE("html", 0, &o->html, "FILE", "Write a self-contained HTML report"),
@@ -163,8 +164,8 @@ static char *check_values(mcx_options *options, const char *access_limit)
 
 #define LISTS_OF(o) \
     { \
-        &(o)->captures, &(o)->keys, &(o)->preferences, &(o)->decode_as, &(o)->waived, &(o)->raised, \
-            &(o)->expected, &(o)->values \
+        &(o)->captures, &(o)->keys, &(o)->logs, &(o)->preferences, &(o)->decode_as, &(o)->waived, \
+            &(o)->raised, &(o)->expected, &(o)->values \
     }
 
 char *mcx_options_parse(mcx_options *options, char **argv)

@@ -8,7 +8,7 @@
 
 /* Lists end with NULL. After mcx_options_parse no list is NULL itself. */
 typedef struct {
-    char **captures, **keys;
+    char **captures, **keys, **logs;
     char **preferences, **decode_as, *profile; /* -o, -d and -C of tshark */
     char *tshark;
 

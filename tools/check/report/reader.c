@@ -123,6 +123,10 @@ static bool add(mcx_report *report, mcx_record *record)
         return add_step(report, &record->step);
     case MCX_RECORD_hit:
         return add_hit(report, &record->hit);
+    case MCX_RECORD_logged_key:
+        if (record->logged_key.what && record->logged_key.source)
+            g_array_append_val(report->logged_keys, record->logged_key);
+        return true;
     case MCX_RECORD_identity:
         g_array_append_val(report->identities, record->identity);
         return true;

@@ -19,6 +19,7 @@ mcx_report *mcx_report_new(const mcx_options *options)
     report->frame_runs = NEW_ARRAY(mcx_frame_run);
     report->calls = NEW_ARRAY(mcx_report_call);
     report->procedures = NEW_ARRAY(mcx_report_procedure);
+    report->logged_keys = NEW_ARRAY(mcx_logged_key);
     report->identities = NEW_ARRAY(mcx_party);
     report->evidence = NEW_ARRAY(mcx_step);
     report->scenario = NEW_ARRAY(mcx_scenario_step);
@@ -81,6 +82,7 @@ void mcx_report_free(mcx_report *report)
     MCX_EACH (mcx_scenario_step, step, report->scenario)
         g_array_unref(step->hits);
     g_array_unref(report->procedures);
+    g_array_unref(report->logged_keys);
     g_array_unref(report->identities);
     g_array_unref(report->evidence);
     g_array_unref(report->scenario);

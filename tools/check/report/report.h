@@ -118,6 +118,7 @@ typedef struct {
     uint32_t frames;
     GArray *calls;           /* of mcx_report_call; number n is at n - 1 */
     GArray *procedures;      /* of mcx_report_procedure */
+    GArray *logged_keys;     /* of mcx_logged_key */
     GArray *identities;      /* of mcx_party */
     GArray *evidence;        /* of mcx_step */
     GArray *scenario;        /* of mcx_scenario_step; empty without one */

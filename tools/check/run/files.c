@@ -128,7 +128,8 @@ static void protect_in_file(mcx_workspace *workspace, const char *path)
     for (char **line = lines; *line; line++) {
         if (**line != '#')
             protect_in_setting(workspace, *line,
-                               g_str_has_prefix(*line, "mcx.") || g_str_has_suffix(path, "mcx_key_files"));
+                               g_str_has_prefix(*line, "mcx.") || g_str_has_suffix(path, "mcx_key_files") ||
+                                   g_str_has_suffix(path, "mcx_log_files"));
     }
     g_strfreev(lines);
     g_free(text);
@@ -155,6 +156,8 @@ void mcx_protect_inputs(mcx_workspace *workspace)
 
     for (char **path = options->keys; *path; path++)
         protect_tree(workspace, *path);
+    for (char **path = options->logs; *path; path++)
+        protect_tree(workspace, *path);
     for (char **setting = options->preferences; *setting; setting++)
         protect_in_setting(workspace, *setting, strstr(*setting, "mcx") != NULL);
     if (options->scenario)
@@ -176,6 +179,10 @@ bool mcx_check_key_paths(mcx_workspace *workspace)
     for (char **path = workspace->report->options->keys; *path; path++) {
         if (g_access(*path, READABLE) != 0)
             return mcx_fail(workspace->report, "Cannot read the keys %s: %s", *path, g_strerror(errno));
+    }
+    for (char **path = workspace->report->options->logs; *path; path++) {
+        if (g_access(*path, READABLE) != 0)
+            return mcx_fail(workspace->report, "Cannot read the log %s: %s", *path, g_strerror(errno));
     }
     return true;
 }

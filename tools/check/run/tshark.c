@@ -16,9 +16,11 @@ static void add_pairs(GStrvBuilder *argv, const char *option, char *const *value
 }
 
 /* A string in a table row takes \xNN for any octet. */
-static void add_key_path(GStrvBuilder *argv, const char *path)
+static void add_path(GStrvBuilder *argv, const char *table, const char *path)
 {
-    GString *row = g_string_new("uat:mcx_key_files:\"");
+    GString *row = g_string_new(NULL);
+
+    g_string_printf(row, "uat:%s:\"", table);
 
     for (; *path; path++) {
         if (g_ascii_isalnum(*path) || strchr("/._-", *path))
@@ -62,7 +64,9 @@ static char **command_line(const mcx_workspace *workspace, bool progress)
     add_pairs(argv, "-d", options->decode_as);
     add_pairs(argv, "-o", options->preferences);
     for (char **path = options->keys; *path; path++)
-        add_key_path(argv, *path);
+        add_path(argv, "mcx_key_files", *path);
+    for (char **path = options->logs; *path; path++)
+        add_path(argv, "mcx_log_files", *path);
     /* Last, so that no profile or option can put a secret into the text of a finding. */
     add_pairs(argv, "-o", (char *[]){ "mcx.show_keys:FALSE", NULL });
     if (options->access_limit_us >= 0)

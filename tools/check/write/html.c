@@ -109,6 +109,8 @@ static void write_record(GString *out, const mcx_report *report)
     }
     for (unsigned i = 0; i < report->key_problems->len; i++)
         mcx_html_fact(out, "Key file", report->key_problems->pdata[i]);
+    MCX_EACH (const mcx_logged_key, key, report->logged_keys)
+        mcx_html_fact(out, "Found", mcx_logged_key_text(report, key));
     mcx_html_fact(out, "mcx-check", MCX_VERSION);
     mcx_html_fact(out, "Wireshark", report->wireshark_version);
     mcx_html_fact(out, "Created", report->created);

@@ -87,6 +87,15 @@ static void put_missing_key(mcx_json *json, const void *element)
     mcx_json_text(json, "row", mcx_missing_key_row(json->report, key));
 }
 
+static void put_logged_key(mcx_json *json, const void *element)
+{
+    const mcx_logged_key *key = element;
+
+    mcx_json_text(json, "type", key->what);
+    mcx_json_key_id(json, "key_id", key->key_id);
+    mcx_json_text(json, "source", key->source);
+}
+
 static void put_step(mcx_json *json, const void *element)
 {
     const mcx_scenario_step *step = element;
@@ -180,6 +189,7 @@ void mcx_write_json(GString *out, const mcx_report *report)
     mcx_json_close(json, '}');
     mcx_json_objects(json, "findings", report->findings, put_finding);
     mcx_json_objects(json, "missing_keys", report->missing_keys, put_missing_key);
+    mcx_json_objects(json, "keys_from_logs", report->logged_keys, put_logged_key);
     put_hints(json, report);
     mcx_json_texts(json, "key_file_problems", report->key_problems->pdata, report->key_problems->len);
     mcx_json_calls(json);

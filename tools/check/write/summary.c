@@ -7,6 +7,7 @@
 /* The files of the other reports have all. */
 enum {
     MAX_CAPTURES = 5,
+    MAX_KEYS = 20,
     MAX_CALLS = 20,
     MAX_PROCEDURES = 20,
     MAX_FINDINGS = 30,
@@ -34,6 +35,10 @@ static void write_head(GString *out, const mcx_report *report)
                    mcx_say(report, "%s, %s", capture->name, mcx_count(report, capture->frames, "frame")));
     }
     write_rest(out, report, report->captures->len, MAX_CAPTURES, "more capture");
+    for (unsigned i = 0; i < MIN(report->logged_keys->len, MAX_KEYS); i++)
+        write_fact(out, "Found",
+                   mcx_logged_key_text(report, &g_array_index(report->logged_keys, mcx_logged_key, i)));
+    write_rest(out, report, report->logged_keys->len, MAX_KEYS, "more key");
     write_fact(out, "Scope", mcx_scope_text(report));
     write_fact(out, "Policy", mcx_policy_text(report));
     write_fact(out, "Packets", mcx_packets_text(report));
