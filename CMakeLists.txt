@@ -32,7 +32,7 @@ include_directories(${PROJECT_SOURCE_DIR})
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.68)
+pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.70)
 pkg_check_modules(WIRESHARK REQUIRED IMPORTED_TARGET wireshark>=4.0)
 
 # A plugin loads only into the minor release that it was built for, such as "4.0".

@@ -18,9 +18,10 @@ file(COPY profile/ DESTINATION ${PROJECT_BINARY_DIR}/config/profiles/MCX)
 
 add_custom_target(install-user
     COMMAND ${CMAKE_COMMAND} -DPLUGIN=$<TARGET_FILE:mcx> -DCHECK=$<TARGET_FILE:mcx-check>
+            -DDECODE=$<TARGET_FILE:mcx-decode>
             -DRELEASE=${WIRESHARK_RELEASE} -DSOURCE=${PROJECT_SOURCE_DIR}
             -P ${CMAKE_CURRENT_SOURCE_DIR}/install-user.cmake
-    DEPENDS mcx mcx-check
+    DEPENDS mcx mcx-check mcx-decode
     VERBATIM)
 
 # The plugin loads only into the minor release that it was built for.
@@ -33,7 +34,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The mcx maintainers")
 set(CPACK_PACKAGE_DESCRIPTION
-    "Decrypts and checks MCPTT, MCVideo and MCData captures for testers who own\nthe keys. Holds the plugin, the command mcx-check and a Wireshark profile.")
+    "Decrypts and checks MCPTT, MCVideo and MCData captures for testers who own\nthe keys. Holds the plugin, mcx-check, mcx-decode and a Wireshark profile.")
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_RELEASE ws${WIRESHARK_RELEASE})

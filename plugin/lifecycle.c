@@ -40,6 +40,7 @@ static void open_capture(void)
     mcx_take_media_types();
     if (capture->enabled) {
         mcx_keep_udp_hooked();
+        mcx_take_msrp_ports();
         mcx_load_keys();
     }
 }

@@ -8,6 +8,8 @@
 #include "plugin/stats/stats.h"
 #include "plugin/ws/codec.h"
 #include "plugin/ws/items.h"
+#include "plugin/ws/objects.h"
+#include "plugin/ws/pdus.h"
 #include "plugin/ws/preferences.h"
 
 WS_DLL_PUBLIC_DEF const char plugin_version[] = MCX_VERSION;
@@ -24,12 +26,16 @@ static void proto_register_mcx(void)
     mcx_register_preferences();
     mcx_register_findings();
     mcx_register_tap();
+    mcx_register_objects();
+    mcx_register_pdus();
     mcx_register_srtp();
     mcx_register_mikey();
     mcx_register_xml();
     mcx_register_items();
     mcx_register_monp();
     mcx_register_calls();
+    mcx_register_pasted();
+    mcx_register_msrp_hook();
     mcx_register_after_frame_hook();
     mcx_register_statistics();
     mcx_register_recorder();
@@ -41,6 +47,7 @@ static void proto_reg_handoff_mcx(void)
     mcx_install_udp_hook();
     mcx_install_rtp_hook();
     mcx_install_body_hooks();
+    mcx_install_msrp_hook();
     mcx_install_after_frame_hook();
 }
 

@@ -1,6 +1,6 @@
 # Each file named test_*.c, bench_*.c or fuzz_*.c is a program of its own.
 add_library(mcx_test_support STATIC support.c)
-target_link_libraries(mcx_test_support PUBLIC mcx_keys mcx_track mcx_audio mcx_check)
+target_link_libraries(mcx_test_support PUBLIC mcx_keys mcx_track mcx_audio mcx_decode)
 target_compile_definitions(mcx_test_support PUBLIC MCX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 function(add_programs pattern result)

@@ -1,5 +1,6 @@
 add_subdirectory(launcher)
 add_subdirectory(check)
+add_subdirectory(decode)
 
 # Each docs/NAME.c prints docs/NAME.md from the tables of the product. The target "docs" writes them again,
 # and a test keeps them equal.

@@ -2,6 +2,13 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/base/origin.h"
 
+#ifdef G_OS_WIN32
+#include <ws2tcpip.h>
+#else
+#include <arpa/inet.h>
+#include <sys/socket.h>
+#endif
+
 mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port)
 {
     mcx_endpoint endpoint = { .port = port };
@@ -11,6 +18,24 @@ mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port)
         endpoint.address_len = (uint16_t)address.len;
     }
     return endpoint;
+}
+
+mcx_endpoint mcx_endpoint_parse(const char *text, uint16_t port)
+{
+    uint8_t address[16];
+    size_t len = inet_pton(AF_INET, text, address) == 1    ? 4
+                 : inet_pton(AF_INET6, text, address) == 1 ? 16
+                                                           : 0;
+
+    return mcx_endpoint_of((mcx_bytes){ address, len }, port);
+}
+
+const char *mcx_spell_address(const mcx_endpoint *endpoint, char out[MCX_ADDRESS_SIZE])
+{
+    *out = '\0';
+    if (endpoint->address_len > 0)
+        inet_ntop(endpoint->address_len == 4 ? AF_INET : AF_INET6, endpoint->address, out, MCX_ADDRESS_SIZE);
+    return out;
 }
 
 mcx_endpoint mcx_host_of(const mcx_endpoint *endpoint)

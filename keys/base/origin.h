@@ -23,6 +23,16 @@ typedef struct {
 /* An address that has neither 4 nor 16 octets is unknown. */
 mcx_endpoint mcx_endpoint_of(mcx_bytes address, uint16_t port);
 
+/* From an IPv4 or IPv6 address as text. Any other text gives an unknown one. */
+mcx_endpoint mcx_endpoint_parse(const char *text, uint16_t port);
+
+enum {
+    MCX_ADDRESS_SIZE = 46
+};
+
+/* Returns out, which is empty for an unknown address. */
+const char *mcx_spell_address(const mcx_endpoint *endpoint, char out[MCX_ADDRESS_SIZE]);
+
 /* The same address, with port 0. */
 mcx_endpoint mcx_host_of(const mcx_endpoint *endpoint);
 bool mcx_same_host(const mcx_endpoint *a, const mcx_endpoint *b);

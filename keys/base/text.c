@@ -76,13 +76,25 @@ char *mcx_hex_encode(mcx_bytes octets)
     return text;
 }
 
+bool mcx_is_printable(gunichar character)
+{
+    if (character < 0x80)
+        return g_ascii_isprint(character);
+
+    GUnicodeType type = g_unichar_type(character);
+
+    return g_unichar_validate(character) && character != 0xfffe && character != 0xffff &&
+           type != G_UNICODE_CONTROL && type != G_UNICODE_FORMAT && type != G_UNICODE_LINE_SEPARATOR &&
+           type != G_UNICODE_PARAGRAPH_SEPARATOR;
+}
+
 char *mcx_printable(mcx_bytes text)
 {
     GString *out = g_string_sized_new(text.len);
 
     while (text.len > 0) {
         gunichar c = g_utf8_get_char_validated((const char *)text.data, (gssize)text.len);
-        bool shown = g_unichar_validate(c) && !g_unichar_iscntrl(c) && c != 0xfffe && c != 0xffff;
+        bool shown = mcx_is_printable(c);
 
         if (shown)
             g_string_append_unichar(out, c);

@@ -20,7 +20,12 @@ GBytes *mcx_base64_decode(mcx_bytes text);
 /* Lower case. Free with g_free. */
 char *mcx_hex_encode(mcx_bytes octets);
 
-/* Valid UTF-8 on one line: control characters and stray octets become \xNN. Free with g_free. */
+/* False for what can break a line, hide, or turn the text around it: controls, separators, format characters.
+ */
+bool mcx_is_printable(gunichar character);
+
+/* Valid UTF-8 on one line: stray octets and those of other than printable characters become \xNN. Free with
+ * g_free. */
 char *mcx_printable(mcx_bytes text);
 
 /* Valid UTF-8 with each "sip:alice@example.org" as "alice", for where space is short. Free with g_free. */

@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/messages/mcdata.h"
 
+#include "keys/base/purpose.h"
 #include "keys/messages/content.h"
 #include "keys/messages/summary.h"
 
@@ -11,6 +12,7 @@ enum {
     AUTHENTICATED_BIT = 0x80,
     PROTECTED_BIT = 0x40,
     TYPE_MASK = 0x3f,
+    FD_SIGNALLING = 2,
     DATA_PAYLOAD = 3,
     SDS_OFF_NETWORK_MESSAGE = 7,
 };
@@ -205,6 +207,24 @@ bool mcx_mcdata_is_valid(mcx_bytes octets)
 
     mcx_items_free(items);
     return valid;
+}
+
+bool mcx_mcdata_holds_content(const mcx_sealed *sealed)
+{
+    uint64_t type = mcx_uint(sealed->payload.message_type) & TYPE_MASK;
+
+    return type == DATA_PAYLOAD || type == SDS_OFF_NETWORK_MESSAGE;
+}
+
+bool mcx_mcdata_is_protected_file(mcx_bytes octets)
+{
+    mcx_payload first;
+
+    return mcx_payload_parse(octets, &first) &&
+           (first.message_type.data[0] == (PROTECTED_BIT | FD_SIGNALLING) ||
+            first.message_type.data[0] == (PROTECTED_BIT | DATA_PAYLOAD)) &&
+           mcx_name_of(mcx_fields[F(CIPHER)].names, mcx_uint(first.algorithm)) &&
+           mcx_purpose_of((uint32_t)mcx_uint(first.key_id)) <= MCX_PCK;
 }
 
 void mcx_mcdata_summarise(const mcx_items *items, GString *summary)

@@ -16,6 +16,12 @@ void mcx_mcdata_parse_plaintext(const mcx_sealed *sealed, mcx_bytes plaintext, m
 /* Whether it is a known message without any fault. */
 bool mcx_mcdata_is_valid(mcx_bytes octets);
 
+/* By its type, whether a payload protects what a user has sent, and not signalling. */
+bool mcx_mcdata_holds_content(const mcx_sealed *sealed);
+
+/* Whether a file starts with a protected payload. Nothing outside it says so. */
+bool mcx_mcdata_is_protected_file(mcx_bytes octets);
+
 void mcx_mcdata_summarise(const mcx_items *items, GString *summary);
 
 #endif

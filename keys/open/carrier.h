@@ -12,6 +12,7 @@ typedef enum {
     MCX_CARRIER_MKFC_GKTP, /* MKFC */
     MCX_CARRIER_CONNECT,   /* MCPC Connect: PCK */
     MCX_CARRIER_MCDATA,    /* the end of an off-network protected payload: PCK */
+    MCX_CARRIER_NONE,      /* it was pasted: any */
 } mcx_carrier;
 
 #endif

@@ -90,6 +90,7 @@ static void check_carrier(const check *c, mcx_carrier carrier)
         [MCX_CARRIER_MKFC_GKTP] = { 1 << MCX_MKFC, "MKFC-GKTPs" },
         [MCX_CARRIER_CONNECT] = { 1 << MCX_PCK, "an MCPC Connect" },
         [MCX_CARRIER_MCDATA] = { 1 << MCX_PCK, "an MCData payload" },
+        [MCX_CARRIER_NONE] = { (1 << MCX_PURPOSE_COUNT) - 1, "an I_MESSAGE" },
     };
     mcx_purpose tag = c->delivery->salt_form ? c->kind : mcx_purpose_of(c->message->csb_id);
 

@@ -94,7 +94,7 @@ static void read_header(mcx_sip_headers *headers, mcx_bytes name, mcx_bytes valu
 }
 
 /* The version ends a request's line and starts a response's. In Via a slash follows it. */
-static bool take_start_line(mcx_bytes *reader, unsigned *status)
+static bool take_start_line(mcx_bytes *reader, unsigned *status, const uint8_t **version_at)
 {
     const mcx_bytes version = mcx_bytes_of_text("SIP/2.0");
     mcx_bytes rest;
@@ -102,6 +102,7 @@ static bool take_start_line(mcx_bytes *reader, unsigned *status)
     size_t at;
 
     while (mcx_find(*reader, version, &at) && mcx_take(reader, at + version.len, NULL)) {
+        *version_at = reader->data - version.len;
         if (reader->len == 0 || reader->data[0] == '/' || !mcx_take_line(reader, &rest))
             continue;
         if (rest.len == 0 || mcx_decimal(mcx_slice(rest, 1, 3), LAST_WARNING, &code)) {
@@ -112,13 +113,26 @@ static bool take_start_line(mcx_bytes *reader, unsigned *status)
     return false;
 }
 
+/* A request starts with its method and URI. Whatever the lower layers end in may look like more letters. */
+static size_t start_of(mcx_bytes before_version, const mcx_sip_headers *headers)
+{
+    size_t at = before_version.len;
+
+    if (headers->status != 0 || at < 2)
+        return at;
+    for (at -= 2; at > 0 && before_version.data[at] != ' ';)
+        at--;
+    return at - MIN(at, headers->cseq_method.len);
+}
+
 bool mcx_sip_take_message(mcx_bytes *reader, mcx_sip_headers *headers)
 {
-    mcx_bytes name, value;
+    mcx_bytes all = *reader, name, value;
+    const uint8_t *version = NULL;
     uint64_t len = SIZE_MAX;
 
     *headers = (mcx_sip_headers){ .status = 0 };
-    if (!take_start_line(reader, &headers->status))
+    if (!take_start_line(reader, &headers->status, &version))
         return false;
     headers->body = mcx_mime_entity(*reader);
     while (mcx_take_header(reader, &name, &value)) {
@@ -127,5 +141,9 @@ bool mcx_sip_take_message(mcx_bytes *reader, mcx_sip_headers *headers)
             mcx_decimal(value, UINT32_MAX, &len);
     }
     headers->body.content = mcx_slice(headers->body.content, 0, (size_t)len);
+
+    size_t start = start_of(mcx_slice(all, 0, (size_t)(version - all.data)), headers);
+
+    headers->whole = mcx_slice(all, start, all.len - reader->len - start + headers->body.content.len);
     return true;
 }

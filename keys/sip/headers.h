@@ -18,6 +18,7 @@ typedef struct {
     mcx_service asked_service;           /* by P-Preferred-Service, P-Asserted-Service or Accept-Contact */
     mcx_service contact_service;         /* the only one that Contact offers */
     mcx_mime_part body;
+    mcx_bytes whole; /* from its start line to the end of its body */
 } mcx_sip_headers;
 
 /* Reads the next message whose start line is anywhere in the untrusted octets, and leaves the reader behind

@@ -3,8 +3,7 @@
 #include "keys/sip/sdp.h"
 
 #include "keys/base/text.h"
-
-#include <gio/gio.h>
+#include "keys/sip/msrp.h"
 
 typedef struct {
     mcx_sdp *sdp;
@@ -44,13 +43,8 @@ static void read_connection(mcx_sdp_media *section, mcx_bytes line)
     take_word(&line); /* IN */
     take_word(&line); /* IP4 or IP6 */
     char *text = mcx_printable(before(take_word(&line), '/'));
-    GInetAddress *address = g_inet_address_new_from_string(text);
-    mcx_bytes octets = MCX_NO_BYTES;
 
-    if (address)
-        octets = (mcx_bytes){ g_inet_address_to_bytes(address), g_inet_address_get_native_size(address) };
-    section->endpoint = mcx_endpoint_of(octets, section->endpoint.port);
-    g_clear_object(&address);
+    section->endpoint = mcx_endpoint_parse(text, section->endpoint.port);
     g_free(text);
 }
 
@@ -180,6 +174,7 @@ static void read_fmtp(mcx_sdp_media *section, mcx_bytes line)
     mcx_rtp_format *format = format_for(section, take_word(&line));
     mcx_bytes group, parameter;
 
+    section->tunnels_ip |= mcx_find(line, mcx_bytes_of_text("mcdata-ipconn"), NULL);
     while (mcx_take_until(&line, ';', &group)) {
         while (mcx_take_until(&group, ':', &parameter))
             read_parameter(&section->floor, format, mcx_trim(parameter));
@@ -215,6 +210,8 @@ static void read_line(parser *p, mcx_bytes line)
         read_fmtp(p->section, line);
     else if (mcx_take_prefix(&line, "a=rtcp:"))
         p->section->rtcp_port = (uint16_t)number_or_zero(take_word(&line), UINT16_MAX);
+    else if (mcx_take_prefix(&line, "a=path:"))
+        p->section->path = mcx_msrp_path(line);
     else if (mcx_take_prefix(&line, "a=key-mgmt:"))
         read_key_management(p, line);
     else if (mcx_take_prefix(&line, "a=crypto:") || mcx_take_prefix(&line, "a=fingerprint:"))

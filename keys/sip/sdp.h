@@ -61,6 +61,8 @@ typedef struct {
     mcx_floor_options floor;
     uint64_t payload_types[2]; /* a bit for each that the m-line lists */
     bool sends, receives;      /* by a=sendonly and its like */
+    bool tunnels_ip;           /* MCData's IP connectivity (TS 24.282 clause 20) */
+    uint64_t path;             /* of MSRP, by mcx_msrp_path; or 0 */
     size_t format_count;
     mcx_rtp_format formats[MCX_SDP_MAX_FORMATS];
 } mcx_sdp_media;

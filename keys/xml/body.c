@@ -347,7 +347,7 @@ static scope scope_around(const mcx_xml_sealed *sealed)
 static mcx_xml_body *read_body(mcx_bytes text, bool placed, scope around, mcx_xml_fault *fault)
 {
     if (text.len > MAX_BODY_LEN) {
-        *fault = (mcx_xml_fault){ 1, "it is larger than 4 MiB" };
+        *fault = (mcx_xml_fault){ 1, MCX_XML_OVER_LIMIT "it is larger than 4 MiB" };
         return NULL;
     }
 

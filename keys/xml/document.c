@@ -38,11 +38,12 @@ static bool survey(mcx_xml_scanner scanner, GArray *places, mcx_xml_fault *fault
             unsigned attributes = tag.attributes + (depth > 0 ? open[depth - 1].attributes : 0);
 
             if (depth == MCX_XML_MAX_DEPTH)
-                return fail(fault, tag.line, "elements are nested more than 64 deep");
+                return fail(fault, tag.line, MCX_XML_OVER_LIMIT "elements are nested more than 64 deep");
             if (places->len == MCX_XML_MAX_ELEMENTS)
-                return fail(fault, tag.line, "it has more than 250000 elements");
+                return fail(fault, tag.line, MCX_XML_OVER_LIMIT "it has more than 250000 elements");
             if (attributes > MCX_XML_MAX_ATTRIBUTES)
-                return fail(fault, tag.line, "an element and its ancestors have more than 256 attributes");
+                return fail(fault, tag.line,
+                            MCX_XML_OVER_LIMIT "an element and its ancestors have more than 256 attributes");
             open[depth].attributes = attributes;
             open[depth++].place = places->len;
             g_array_append_val(places, found);
@@ -176,7 +177,7 @@ static bool is_acceptable(mcx_xml_scanner source, mcx_xml_fault *fault)
 
     /* A first "<" and no NUL leave libxml2 no other encoding to detect, in which a DTD could hide. */
     if (rest.len > MCX_XML_MAX_LEN)
-        cause = "it is larger than 16 MiB";
+        cause = MCX_XML_OVER_LIMIT "it is larger than 16 MiB";
     else if (mcx_find(rest, MCX_BYTES(nul), &offset))
         cause = cause_of(XML_ERR_INVALID_CHAR);
     else if (mcx_find(rest, mcx_bytes_of_text("<!DOCTYPE"), &offset))

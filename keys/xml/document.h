@@ -11,6 +11,9 @@
 
 #include <libxml/tree.h>
 
+/* Starts each cause that is a limit of mcx, and no fault of the text. */
+#define MCX_XML_OVER_LIMIT "it is over a limit: "
+
 enum {
     MCX_XML_MAX_LEN = 16 << 20,
     MCX_XML_MAX_DEPTH = 64,

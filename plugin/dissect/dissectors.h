@@ -43,9 +43,20 @@ bool mcx_show_mikey(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_car
 void mcx_show_xml(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_bytes type,
                   const GArray *siblings);
 
-/* packet-monp.c and packet-mcdata.c */
+/* packet-monp.c */
 int mcx_dissect_monp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data);
-int mcx_dissect_mcdata(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data);
+
+/* packet-mcdata.c and packet-mcdata-file.c */
+
+/* The message that holds some MCData. */
+typedef struct {
+    mcx_transport transport;
+    mcx_locator locator;
+    bool has_closed; /* set when a payload does not open */
+} mcx_data_carrier;
+
+void mcx_dissect_mcdata(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_data_carrier *carrier);
+void mcx_dissect_file(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_data_carrier *carrier);
 
 /* packet-call.c. Adds what the tracker knows of a thing under item, and raises its findings. */
 void mcx_show_place(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, const mcx_locator *shown);

@@ -221,7 +221,8 @@ void mcx_show_place(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, const m
     const mcx_tracker *tracker = mcx_current_session()->tracker;
     bool has_use = item || mcx_tracker_findings_of(tracker, pinfo->num);
 
-    show(tvb, pinfo, item, shown, has_use ? mcx_tracker_locate(tracker, shown) : (mcx_place){ NULL });
+    if (!mcx_open_capture->is_pasted)
+        show(tvb, pinfo, item, shown, has_use ? mcx_tracker_locate(tracker, shown) : (mcx_place){ NULL });
 }
 
 void mcx_show_sip(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const char *call_id)

@@ -48,6 +48,29 @@ static proto_item *show_message(const mcx_view *view, proto_tree *tree, const mc
     return heading;
 }
 
+/* A fault still counts, wherever it hides. */
+static void check_rest(packet_info *pinfo, proto_item *heading, mcx_bytes reader, size_t missing)
+{
+    mcx_items *items = mcx_packet_items(pinfo);
+    mcx_rtcp_packet packet;
+
+    mcx_raise(pinfo, heading, MCX_CAPTURE_OVER_LIMIT,
+              "The datagram has more than %d messages; the rest are not shown or followed",
+              MCX_MAX_CONTROL_MESSAGES);
+    while (mcx_rtcp_next(&reader, missing, &packet)) {
+        mcx_drop_items(items, 0);
+        if (packet.protocol)
+            mcx_control_parse(&packet, items);
+
+        const mcx_item *fault = mcx_find_item(items, MCX_F_FAULT);
+
+        if (fault && mcx_findings[fault->number].severity == MCX_ERROR) {
+            mcx_raise(pinfo, heading, (mcx_finding)fault->number, "%s", fault->text);
+            return;
+        }
+    }
+}
+
 void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_origin *origin)
 {
     const mcx_view view = { tvb, pinfo, mcx_tvb_bytes(tvb), expand, NULL };
@@ -57,8 +80,9 @@ void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const
     proto_item *heading = NULL;
     unsigned position = 0;
 
-    while (mcx_rtcp_next(&reader, missing, &packet)) {
-        /* A header that the capture cut in two says nothing yet. */
+    while (position < MCX_MAX_CONTROL_MESSAGES &&
+           mcx_rtcp_next(&reader, missing,
+                         &packet)) { /* A header that the capture cut in two says nothing yet. */
         bool is_cut_header = missing > 0 && reader.len == 0 && packet.octets.len < 12;
 
         if (packet.protocol)
@@ -70,6 +94,8 @@ void mcx_show_control(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const
             mcx_raise(pinfo, heading, MCX_CONTROL_MALFORMED, "%zu octets after the last message are not RTCP",
                       packet.room);
     }
+    if (reader.len > 0 && position == MCX_MAX_CONTROL_MESSAGES)
+        check_rest(pinfo, heading, reader, missing);
 }
 
 void mcx_show_closed_control(tvbuff_t *tvb, packet_info *pinfo, proto_item *item, const char *name)

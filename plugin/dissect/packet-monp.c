@@ -16,7 +16,10 @@ static void expand(const mcx_view *view, const mcx_item *item, proto_item *shown
     if (item->field == MCX_F_MONP_SDP && item->octets.len > 0)
         mcx_show_aside(show_sdp, mcx_part_of(view, item->octets), view->pinfo, mcx_tree_below(shown));
     else if (item->field == MCX_F_MONP_MCDATA)
-        mcx_dissect_mcdata(tvb_new_subset_remaining(view->tvb, 1), view->pinfo, mcx_tree_below(shown), NULL);
+        mcx_dissect_mcdata(tvb_new_subset_remaining(view->tvb, 1), view->pinfo, mcx_tree_below(shown),
+                           &(mcx_data_carrier){ MCX_OVER_MONP,
+                                                { mcx_origin_of(view->pinfo), .kind = MCX_EVENT_MONP },
+                                                false });
 }
 
 int mcx_dissect_monp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data _U_)

@@ -6,6 +6,7 @@
 
 #include "keys/streams/packet_checks.h"
 #include "plugin/session/messages.h"
+#include "plugin/ws/pdus.h"
 
 static int ett_srtp = -1;
 
@@ -91,6 +92,9 @@ static tvbuff_t *dissect_protection(tvbuff_t *tvb, packet_info *pinfo, proto_tre
     }
     if (mcx_is_tapped())
         mcx_tap(pinfo, MCX_TAP_PACKET, &(mcx_packet_tap){ *origin, *judgement, tvb });
+    if (mcx_wants_pdus() && mcx_is_readable(judgement))
+        mcx_offer_pdu(pinfo, &(mcx_locator){ *origin, MCX_EVENT_MEDIA, .ssrc = judgement->packet.ssrc },
+                      mcx_tvb_bytes(plain ? plain : tvb), judgement->packet.is_rtcp ? "rtcp" : "rtp");
     *item = tree ? show_protection(tvb, plain, pinfo, tree, judgement) : NULL;
     mcx_check_packet(judgement, origin, session->store, session->settled, mcx_raising_on(pinfo, *item));
     return plain ? plain : tvb;

@@ -7,6 +7,7 @@
 
 #include "keys/base/each.h"
 #include "keys/base/text.h"
+#include "keys/xml/document.h"
 #include "plugin/ws/preferences.h"
 
 #define FIELDS(X) \
@@ -225,8 +226,11 @@ static void show_document(const xml_view *view, mcx_bytes text)
 
     if (!body) {
         const char *kept = in_packet(view->pinfo, cause);
+        proto_tree *heading = add_heading(view, "Mission Critical XML");
 
-        mcx_raise(view->pinfo, add_heading(view, "Mission Critical XML"), MCX_XML_UNREADABLE, "%s", kept);
+        mcx_raise(view->pinfo, heading, MCX_XML_UNREADABLE, "%s", kept);
+        if (strstr(kept, MCX_XML_OVER_LIMIT))
+            mcx_raise(view->pinfo, heading, MCX_CAPTURE_OVER_LIMIT, "%s", kept);
         return;
     }
     if (body->sealed->len + body->signatures->len + body->gktps->len + body->embedded->len > 0)

@@ -5,6 +5,8 @@
 
 #include "keys/base/each.h"
 #include "keys/base/text.h"
+#include "keys/messages/mcdata.h"
+#include "plugin/dissect/mcdata-payloads.h"
 
 #include <epan/exceptions.h>
 
@@ -14,6 +16,7 @@ typedef enum {
     MIKEY,
     XML,
     MCDATA,
+    FILE_CONTENT,
 } body_kind;
 
 typedef struct {
@@ -69,11 +72,14 @@ static media_type media_types[] = {
     OURS("mcvideo-transmission-request+xml", XML),
     OURS("mcdata-signalling", MCDATA),
     OURS("mcdata-payload", MCDATA),
+    OURS("mcdata-file", FILE_CONTENT),
+    SHARED("application/octet-stream", FILE_CONTENT),
 };
 
 /* The outermost body, while its parts are dissected. */
 typedef struct {
     GArray *leaves;
+    mcx_data_carrier *carrier;
     bool is_ours, is_cut, is_sign_in, is_over_limit;
     unsigned keys_shown; /* of the current SDP, by the stock dissector's calls to key_mgmt */
 } body_in_hand;
@@ -124,6 +130,8 @@ static void show_sdp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const 
         mcx_show_mikey(tvb_new_subset_length(tvb, (int)mcx_offset_in(text, coded), (int)coded.len), pinfo,
                        tree, MCX_CARRIER_SDP);
     }
+    if (mcx_file_name_in(text).len > 0)
+        mcx_tap_piece(pinfo, &(mcx_piece){ .file_name = mcx_file_name_in(text) }, body->carrier);
     mcx_tap(pinfo, MCX_TAP_BODY,
             &(mcx_body_tap){ .kind = MCX_BODY_SDP, .origin = mcx_origin_of(pinfo), .tvb = tvb });
 }
@@ -167,9 +175,11 @@ static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo,
     body->keys_shown = 0;
     tvb = decoded(tvb, pinfo, body);
     if (type->kind == MCDATA) {
-        mcx_dissect_mcdata(tvb, pinfo, tree, NULL);
+        mcx_dissect_mcdata(tvb, pinfo, tree, body->carrier);
         show_stock_mcdata(type->stock, tvb, pinfo, tree, data);
-    } else if (body->is_cut || type->kind == CONTAINER) {
+    } else if (type->kind == FILE_CONTENT && (type->ours_alone || body->carrier->transport != MCX_OVER_SIP)) {
+        mcx_dissect_file(tvb, pinfo, tree, body->carrier);
+    } else if (body->is_cut || type->kind == CONTAINER || type->kind == FILE_CONTENT) {
         call_next(next, tvb, pinfo, tree, data);
     } else if (type->kind == MIKEY) {
         if (!mcx_show_mikey(tvb, pinfo, tree, body->is_sign_in ? MCX_CARRIER_SIGN_IN : MCX_CARRIER_SIP_BODY))
@@ -198,6 +208,10 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
 
     body->is_sign_in =
         method && g_strv_contains((const char *const[]){ "REGISTER", "PUBLISH", "SUBSCRIBE", NULL }, method);
+    if (call_id)
+        *body->carrier = (mcx_data_carrier){ MCX_OVER_SIP,
+                                             { sip->message.origin, MCX_EVENT_SIP, .call_id = call_id },
+                                             false };
     body->leaves = mcx_mime_leaves(whole);
     body->is_over_limit = mcx_mime_is_over_limit(body->leaves);
     if (!PINFO_FD_VISITED(pinfo)) {
@@ -209,8 +223,12 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
             g_array_set_size(body->leaves, body->leaves->len - 1);
         mcx_learn_body(session, sip, whole->content, body->leaves, passage_of(pinfo));
     }
-    body->is_ours =
-        sip->message.mission_critical || (call_id && g_hash_table_contains(session->dialogs, call_id));
+    body->is_ours = body->carrier->transport == MCX_OVER_MSRP || sip->message.mission_critical ||
+                    (call_id && g_hash_table_contains(session->dialogs, call_id));
+    /* What is ours may lie beyond the limit. */
+    body->is_ours |=
+        body->is_over_limit && (mcx_find(whole->content, mcx_bytes_of_text("vnd.3gpp.mc"), NULL) ||
+                                mcx_find(whole->content, mcx_bytes_of_text("application/mikey"), NULL));
     /* The first pass has just asked this of each leaf. */
     for (guint i = 0; i < body->leaves->len && !body->is_ours && PINFO_FD_VISITED(pinfo); i++)
         body->is_ours = mcx_part_is_ours(&g_array_index(body->leaves, mcx_mime_part, i));
@@ -218,10 +236,23 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
         mcx_describe_packet(pinfo, MCX_CAPTURED_AGAIN, NULL);
 }
 
+/* A file that HTTP carries alone says nothing of MCData, unless it is protected. */
+static bool is_our_file(tvbuff_t *tvb, packet_info *pinfo, const mcx_data_carrier *carrier)
+{
+    const mcx_piece file = { MCX_PIECE_FILE, .content = mcx_tvb_bytes(tvb) };
+
+    if (mcx_mcdata_is_protected_file(file.content))
+        return true;
+    if (mcx_has_file_urls(mcx_current_session()->data) && !mcx_is_cut(tvb, pinfo))
+        mcx_tap(pinfo, MCX_TAP_PIECE, &(mcx_piece_tap){ file, carrier->transport, carrier->locator, true });
+    return false;
+}
+
 static int dissect_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                         void *data, body_in_hand *body)
 {
-    if (!body->is_ours && !type->ours_alone)
+    if (!body->is_ours && !type->ours_alone &&
+        !(type->kind == FILE_CONTENT && is_our_file(tvb, pinfo, body->carrier)))
         return call_next(next_for(type), tvb, pinfo, tree, data);
     show_part(type, tvb, pinfo, tree, data, body);
     return (int)tvb_captured_length(tvb);
@@ -265,10 +296,15 @@ static void show_unknown_parts(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tr
 
 /* whole has its type and parameters. type is NULL for one of a later release. */
 static int dissect_outermost(const media_type *type, mcx_mime_part whole, tvbuff_t *tvb, packet_info *pinfo,
-                             proto_tree *tree, void *data)
+                             proto_tree *tree, void *data, mcx_data_carrier *carrier)
 {
     body_in_hand *body = wmem_new0(pinfo->pool, body_in_hand);
     volatile int len = 0;
+    mcx_data_carrier other = { MCX_OVER_HTTP,
+                               { mcx_origin_of(pinfo), .kind = MCX_EVENT_SIP, .call_id = "" },
+                               false };
+
+    body->carrier = carrier ? carrier : &other;
 
     whole.content = mcx_tvb_bytes(tvb);
     whole.is_base64 = mcx_sip_body_is_base64(pinfo);
@@ -297,7 +333,10 @@ static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
 
     if (!type)
         return 0;
-    if (!mcx_is_active(pinfo))
+    if (p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_CHUNK))
+        return (int)tvb_captured_length(tvb);
+    /* Wireshark's MSRP dissector hands over the end-line too. */
+    if (!mcx_is_active(pinfo) || (!current_body(pinfo) && proto_is_frame_protocol(pinfo->layers, "msrp")))
         return call_next(next_for(type), tvb, pinfo, tree, data);
     body_in_hand *body = current_body(pinfo);
     const ws_media_info *info = data;
@@ -305,12 +344,27 @@ static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
                             .parameters = mcx_bytes_of_text(info ? info->media_str : NULL) };
 
     return body ? dissect_part(type, tvb, pinfo, tree, data, body)
-                : dissect_outermost(type, whole, tvb, pinfo, tree, data);
+                : dissect_outermost(type, whole, tvb, pinfo, tree, data, NULL);
 }
 
 void mcx_dissect_missed_body(const mcx_mime_part *part, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
 {
-    dissect_outermost(find_type(part->type), *part, tvb, pinfo, tree, NULL);
+    dissect_outermost(find_type(part->type), *part, tvb, pinfo, tree, NULL, NULL);
+}
+
+void mcx_dissect_msrp_body(const mcx_mime_part *part, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                           mcx_data_carrier *carrier)
+{
+    const media_type *type = find_type(part->type);
+    ws_media_info info = { .media_str = wmem_strndup(pinfo->pool, (const char *)part->parameters.data,
+                                                     part->parameters.len) };
+
+    /* The session is MCData's, so content of any other type is a file. */
+    pinfo->match_string = type ? type->type : NULL;
+    if (type)
+        dissect_outermost(type, *part, tvb, pinfo, tree, &info, carrier);
+    else
+        mcx_dissect_file(tvb, pinfo, tree, carrier);
 }
 
 void mcx_take_media_types(void)

@@ -27,6 +27,23 @@ void mcx_take_media_types(void);
 /* For a body of the current SIP message that SIP did not pass on to us. */
 void mcx_dissect_missed_body(const mcx_mime_part *part, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
 
+/* For a whole MSRP message. part has its type and parameters. */
+void mcx_dissect_msrp_body(const mcx_mime_part *part, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                           mcx_data_carrier *carrier);
+
+/* msrp.c */
+void mcx_register_msrp_hook(void);
+void mcx_install_msrp_hook(void);
+
+/* For each capture, as preferences and Decode As may have given MSRP other ports. */
+void mcx_take_msrp_ports(void);
+
+/* At the end of a frame. */
+void mcx_report_unfinished_msrp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
+
+/* pasted.c */
+void mcx_register_pasted(void);
+
 /* after_frame.c */
 void mcx_register_after_frame_hook(void);
 void mcx_install_after_frame_hook(void);

@@ -5,6 +5,7 @@
 
 #include "keys/base/text.h"
 #include "keys/sip/headers.h"
+#include "plugin/ws/pdus.h"
 
 #include <epan/dissectors/packet-sip.h>
 
@@ -144,6 +145,15 @@ static wmem_list_t *take_sip_records(packet_info *pinfo)
     return records;
 }
 
+static void offer(packet_info *pinfo, const sip_info_value_t *record, const mcx_sip_message *message)
+{
+    mcx_sip_headers headers;
+
+    if (find_headers(pinfo, record, &headers))
+        mcx_offer_sip(pinfo, &(mcx_locator){ message->origin, MCX_EVENT_SIP, .call_id = message->call_id },
+                      headers.whole, g_hash_table_contains(mcx_current_session()->dialogs, message->call_id));
+}
+
 static void track_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
 {
     wmem_list_t *records = take_sip_records(pinfo);
@@ -158,6 +168,8 @@ static void track_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
             mcx_tracker_add_sip(mcx_current_session()->tracker, &message);
         }
         mcx_show_sip(tvb, pinfo, tree, message.call_id);
+        if (mcx_wants_pdus())
+            offer(pinfo, wmem_list_frame_data(at), &message);
     }
 }
 

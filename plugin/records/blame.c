@@ -19,6 +19,7 @@ static mcx_blame blame_by_kind(mcx_finding finding)
         [MCX_CAPTURE_INCONCLUSIVE] = MCX_BLAME_CAPTURE,
         [MCX_CAPTURE_TRUNCATED] = MCX_BLAME_CAPTURE,
         [MCX_CAPTURE_OVER_LIMIT] = MCX_BLAME_CAPTURE,
+        [MCX_DATA_IP_CONNECTIVITY] = MCX_BLAME_OPEN,
         [MCX_MEDIA_NOT_DECODED] = MCX_BLAME_OPEN,
         [MCX_FLOOR_SEQUENCE_GAP] = MCX_BLAME_OPEN,
         [MCX_MIKEY_BAD_ENCAPSULATION] = MCX_BLAME_OPEN,
@@ -31,8 +32,10 @@ static mcx_blame blame_by_kind(mcx_finding finding)
 static const char *author_of(const mcx_finding_tap *raised, const mcx_place *place, bool *is_client)
 {
     const char *passed_on = place->event ? place->event->author : NULL;
+    bool is_relayed = passed_on || (place->event && place->event->kind == MCX_EVENT_MSRP);
     bool is_passed_on = raised->content.is_from_client ||
-                        (passed_on && g_str_has_prefix(mcx_findings[raised->finding].id, "data."));
+                        (is_relayed && !raised->content.is_of_this_hop && !raised->tracked &&
+                         g_str_has_prefix(mcx_findings[raised->finding].id, "data."));
 
     *is_client |= is_passed_on;
     if (raised->content.author && place->user == NULL)

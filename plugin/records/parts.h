@@ -48,6 +48,15 @@ GHashTable *mcx_kms_flows_new(void);
 void mcx_record_kms_exchange(GHashTable *flows, const mcx_origin *origin);
 void mcx_look_for_kms(GHashTable *flows, const packet_info *pinfo);
 
+/* data.c: the pieces of MCData messages, and the HTTP exchanges that move their files. */
+
+typedef struct mcx_data_recorder mcx_data_recorder;
+
+mcx_data_recorder *mcx_data_recorder_new(bool wants_content);
+void mcx_record_pieces(mcx_data_recorder *self, packet_info *pinfo, const GPtrArray *pieces);
+void mcx_record_http(mcx_data_recorder *self, const packet_info *pinfo, const void *http_info);
+void mcx_data_recorder_free(mcx_data_recorder *self);
+
 /* hints.c: traffic that may hide the delivery of a key. */
 
 typedef struct mcx_hints mcx_hints;

@@ -5,8 +5,6 @@
 
 #include "keys/base/text.h"
 
-#define MARK "mcx\t"
-
 /* Times from a capture may be anything. Within this bound, their sums and differences cannot overflow. */
 #define MAX_TIME_US (INT64_MAX / 4)
 
@@ -125,7 +123,7 @@ static void write_value(FILE *file, value_kind kind, const void *place)
 
 void mcx_record_write(FILE *file, const mcx_record *record)
 {
-    fprintf(file, MARK "%s", types[record->type].name);
+    fprintf(file, MCX_RECORD_MARK "%s", types[record->type].name);
     for (const member *value = types[record->type].members(); value->name; value++)
         write_value(file, value->kind, place_of(record, value));
     fputc('\n', file);
@@ -207,10 +205,10 @@ static void take_value(line_reader *reader, const member *value, void *place)
 
 mcx_record_result mcx_record_parse(char *line, mcx_record *record)
 {
-    if (!g_str_has_prefix(line, MARK))
+    if (!g_str_has_prefix(line, MCX_RECORD_MARK))
         return MCX_RECORD_FOREIGN;
 
-    line_reader reader = { line + strlen(MARK), true };
+    line_reader reader = { line + strlen(MCX_RECORD_MARK), true };
     const char *name = take_text(&reader);
 
     memset(record, 0, sizeof *record);

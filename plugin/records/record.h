@@ -4,11 +4,13 @@
 #define MCX_PLUGIN_RECORDS_RECORD_H
 
 #include "keys/base/evidence.h"
+#include "keys/messages/pieces.h"
 #include "plugin/track/calls.h"
 
 #include <stdio.h>
 
 #define MCX_RECORDS_COMMAND "mcx,records"
+#define MCX_RECORD_MARK "mcx\t" /* starts each line */
 
 /* Followed by a display filter. The first to be given is step 0. */
 #define MCX_STEP_COMMAND "mcx,step,"
@@ -16,6 +18,8 @@
 #define MCX_RECORDS_PROGRESS "progress"
 #define MCX_RECORDS_AUDIO "audio"         /* plaintext records of RTP */
 #define MCX_RECORDS_DECRYPTED "decrypted" /* all plaintext records, and sdp, xml and kms */
+#define MCX_RECORDS_MEMBERS "members"     /* member records, and pdu records of all that is in TCP */
+#define MCX_RECORDS_DATA "data"           /* content records */
 #define MCX_RECORDS_KEYS "keys"           /* rows of a key table */
 #define MCX_RECORDS_MASTERS "masters"     /* rows of a key table, MASTER only */
 
@@ -69,7 +73,7 @@ typedef struct {
     uint32_t frame, call, burst;
     const char *encoding; /* as the SDP says, or NULL */
     bool octet_aligned;
-    int64_t wire; /* mcx_wire_mark of the protected packet; 0 if it was in clear */
+    int64_t wire; /* mcx_wire_mark of the protected packet; 0 if it was in clear, or has a pdu record */
     uint32_t wire_len;
     mcx_bytes octets;
 } mcx_plaintext;
@@ -85,6 +89,14 @@ typedef struct {
     mcx_endpoint src, dst;
     mcx_bytes octets;
 } mcx_excerpt;
+
+/* A message that a decrypted capture holds in place of its frame. */
+typedef struct {
+    mcx_excerpt is;
+    const char *dissector;
+    bool is_in_tcp;
+    bool is_ours; /* Mission Critical */
+} mcx_pdu;
 
 /* Who sent something to whom, how often and when. */
 typedef struct {
@@ -139,6 +151,38 @@ typedef struct {
     uint32_t burst, packets;
     mcx_moment last; /* of media */
 } mcx_message;
+
+/* A piece of an MCData message on one hop. The sender of the tally is the user who wrote it. */
+typedef struct {
+    mcx_tally tally;
+    mcx_piece_kind kind;
+    mcx_transport transport;
+    uint32_t carrier; /* the same for the pieces of one SIP, MSRP or HTTP message */
+    bool is_closed, is_in_doubt, is_onward;
+    const char *conversation, *message_id;
+    const char *target, *receiver; /* whom it is for, and whose device this hop goes to */
+    const char *file_name, *notice;
+    mcx_receipt receipt; /* of a notice */
+    uint32_t status;     /* of the answer on this hop, or 0 */
+    uint32_t size;
+    const char *sha256; /* of its content; or of the ciphertext if that is closed */
+    mcx_bytes text;     /* of a text, or the URL of an offer */
+} mcx_hop_piece;
+
+/* The content of the piece record with this number, from 0. */
+typedef struct {
+    uint32_t piece;
+    mcx_bytes octets;
+} mcx_piece_content;
+
+/* An upload or a download of a file by HTTP. */
+typedef struct {
+    uint32_t request_in, answer_in;
+    mcx_endpoint client;
+    bool is_upload;
+    uint32_t status;
+    const char *path; /* by mcx_path_of_url; NULL if an upload is given none */
+} mcx_file_exchange;
 
 /* A frame that fits a step of a scenario; or, with a text, why the filter of that step is refused. */
 typedef struct {

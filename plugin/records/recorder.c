@@ -3,6 +3,7 @@
 #include "plugin/records/recorder.h"
 
 #include "plugin/records/parts.h"
+#include "plugin/ws/pdus.h"
 
 #include <epan/epan_dissect.h>
 #include <epan/stat_tap_ui.h>
@@ -14,32 +15,33 @@ enum {
 };
 
 typedef struct {
-    bool wants_audio, wants_decrypted, wants_progress;
-    bool has_tree;
-    int msrp;
+    bool wants_audio, wants_decrypted, wants_members, wants_progress;
+
     uint32_t frames;
     mcx_tallies *tallies;
     mcx_hints *hints;
+    mcx_data_recorder *data;
     GHashTable *kms_flows;
     mcx_key_rows *key_rows; /* NULL unless keys are wanted */
 } recorder;
 
 static recorder the_recorder;
 
-static void print_plaintext(const mcx_packet_tap *packet, const mcx_place *place)
+static void print_plaintext(const mcx_packet_tap *packet, const mcx_place *place, bool is_replaced)
 {
     const mcx_judgement *judgement = &packet->judgement;
     const mcx_rtp_format *format = mcx_format_of(judgement);
     bool is_speech = !judgement->packet.is_rtcp && !judgement->copy && place->burst;
 
-    mcx_print_record(plaintext,
-                     { packet->origin.frame, mcx_call_number(place), is_speech ? place->burst->number : 0,
-                       format ? format->encoding : NULL, format && format->octet_aligned,
-                       judgement->status == MCX_OPENED ? mcx_wire_mark(mcx_tvb_bytes(packet->wire)) : 0,
-                       tvb_captured_length(packet->wire), judgement->plaintext });
+    mcx_print_record(
+        plaintext,
+        { packet->origin.frame, mcx_call_number(place), is_speech ? place->burst->number : 0,
+          format ? format->encoding : NULL, format && format->octet_aligned,
+          judgement->status == MCX_OPENED && !is_replaced ? mcx_wire_mark(mcx_tvb_bytes(packet->wire)) : 0,
+          tvb_captured_length(packet->wire), judgement->plaintext });
 }
 
-static mcx_place take_packet(recorder *self, const mcx_packet_tap *packet)
+static mcx_place take_packet(recorder *self, const mcx_packet_tap *packet, bool is_replaced)
 {
     const mcx_judgement *judgement = &packet->judgement;
     mcx_place place =
@@ -51,7 +53,7 @@ static mcx_place take_packet(recorder *self, const mcx_packet_tap *packet)
         mcx_key_rows_packet(self->key_rows, judgement, &place);
     if ((self->wants_decrypted && judgement->status == MCX_OPENED) ||
         (self->wants_audio && !judgement->packet.is_rtcp && mcx_is_readable(judgement)))
-        print_plaintext(packet, &place);
+        print_plaintext(packet, &place, is_replaced);
     return place;
 }
 
@@ -69,26 +71,59 @@ static void print_body(recorder *self, const mcx_body_tap *body, const mcx_place
                          { origin->frame, mcx_call_number(place), .octets = mcx_bytes_of_text(body->text) });
 }
 
-static tap_packet_status take_ours(void *context, packet_info *pinfo _U_, epan_dissect_t *edt _U_,
+/* A segment of TCP may hold the messages of several calls, so one call's are taken out of theirs. Returns
+ * whether there were any. */
+static bool print_pdus(const recorder *self, const GPtrArray *pdus)
+{
+    bool has_any = false;
+
+    MCX_EACH_POINTER (const mcx_pdu_tap, pdu, pdus) {
+        const mcx_origin *origin = &pdu->locator.origin;
+        mcx_place place = mcx_tracker_locate(mcx_current_session()->tracker, &pdu->locator);
+
+        if (!self->wants_members && (!pdu->is_hidden || pdu->locator.kind == MCX_EVENT_MSRP))
+            continue;
+        mcx_print_record(pdu,
+                         { { origin->frame, mcx_call_number(&place), origin->src, origin->dst, pdu->octets },
+                           pdu->dissector,
+                           pdu->is_in_tcp,
+                           place.event != NULL });
+        has_any = true;
+    }
+    return has_any;
+}
+
+static tap_packet_status take_ours(void *context, packet_info *pinfo, epan_dissect_t *edt _U_,
                                    const void *data, tap_flags_t flags _U_)
 {
     recorder *self = context;
     const mcx_tapped *frame = data;
     const mcx_locator *first = mcx_pointer_at(frame->of[MCX_TAP_LOCATOR], 0);
+    bool is_replaced = print_pdus(self, frame->of[MCX_TAP_PDU]);
     mcx_place place = { NULL };
 
     if (first && frame->of[MCX_TAP_PACKET]->len == 0)
         place = mcx_tracker_locate(mcx_current_session()->tracker, first);
     MCX_EACH_POINTER (const mcx_packet_tap, packet, frame->of[MCX_TAP_PACKET])
-        place = take_packet(self, packet);
+        place = take_packet(self, packet, is_replaced);
     MCX_EACH_POINTER (const mcx_body_tap, body, frame->of[MCX_TAP_BODY]) {
         mcx_tally_body(self->tallies, body, &place);
         if (self->key_rows)
             mcx_key_rows_body(self->key_rows, body, &place);
-        if (self->wants_decrypted)
+        if (self->wants_decrypted && !(is_replaced && body->kind == MCX_BODY_SDP))
             print_body(self, body, &place);
     }
+    if (self->wants_members && place.call && !is_replaced && pinfo->ptype != PT_TCP)
+        mcx_print_record(member, { pinfo->num, .call = place.call->number });
     mcx_tally_findings(self->tallies, frame, &place);
+    mcx_record_pieces(self->data, pinfo, frame->of[MCX_TAP_PIECE]);
+    return TAP_PACKET_DONT_REDRAW;
+}
+
+static tap_packet_status take_http(void *context, packet_info *pinfo, epan_dissect_t *edt _U_,
+                                   const void *data, tap_flags_t flags _U_)
+{
+    mcx_record_http(((recorder *)context)->data, pinfo, data);
     return TAP_PACKET_DONT_REDRAW;
 }
 
@@ -123,6 +158,9 @@ static char *blind_spot(const mcx_capture *capture)
         return g_strdup_printf(
             "UDP datagrams come by a way that mcx cannot follow, such as SOCKS (%u, from frame %u)",
             capture->unseen_datagrams, capture->first_unseen_frame);
+    if (capture->unseen_msrp_frame > 0)
+        return g_strdup_printf("MCData in MSRP comes by a way that mcx cannot follow (frame %u)",
+                               capture->unseen_msrp_frame);
     return NULL;
 }
 
@@ -168,6 +206,7 @@ static void free_recorder(void *context)
 
     mcx_tallies_free(self->tallies);
     mcx_hints_free(self->hints);
+    mcx_data_recorder_free(self->data);
     g_hash_table_unref(self->kms_flows);
     mcx_key_rows_free(self->key_rows);
 }
@@ -184,20 +223,11 @@ static bool listen_to(const char *tap, void *context, unsigned flags, tap_packet
     return false;
 }
 
-/* Wireshark reads the bodies of MSRP only into a tree. That slows every frame down, so the second pass gets
- * one only when the first has met MSRP. */
-static void ask_for_tree(recorder *self, const packet_info *pinfo)
-{
-    if (!self->has_tree && wmem_list_find(pinfo->layers, GINT_TO_POINTER(self->msrp)))
-        self->has_tree = listen_to("frame", &self->has_tree, TL_REQUIRES_PROTO_TREE, NULL, NULL, NULL);
-}
-
 /* A post-dissector, as taps are silent on the first pass. */
 static int watch_frame(tvbuff_t *tvb _U_, packet_info *pinfo, proto_tree *tree _U_, void *data _U_)
 {
-    if (!PINFO_FD_VISITED(pinfo))
-        ask_for_tree(&the_recorder, pinfo);
-    if (the_recorder.wants_progress && pinfo->num % PROGRESS_STEP == 0) {
+
+    if (pinfo->num % PROGRESS_STEP == 0) {
         mcx_print_record(progress, { PINFO_FD_VISITED(pinfo), pinfo->num });
         fflush(stdout);
     }
@@ -216,17 +246,22 @@ static bool start_recording(const char *argument, void *context)
     given = (const char *const *)options;
     self->tallies = mcx_tallies_new();
     self->hints = mcx_hints_new();
+    self->data = mcx_data_recorder_new(g_strv_contains(given, MCX_RECORDS_DATA));
     self->kms_flows = mcx_kms_flows_new();
     self->wants_audio = g_strv_contains(given, MCX_RECORDS_AUDIO);
     self->wants_decrypted = g_strv_contains(given, MCX_RECORDS_DECRYPTED);
     if (g_strv_contains(given, MCX_RECORDS_KEYS) || g_strv_contains(given, MCX_RECORDS_MASTERS))
         self->key_rows = mcx_key_rows_new(g_strv_contains(given, MCX_RECORDS_MASTERS));
+    self->wants_members = g_strv_contains(given, MCX_RECORDS_MEMBERS);
     self->wants_progress = g_strv_contains(given, MCX_RECORDS_PROGRESS);
     g_strfreev(options);
+    if (self->wants_decrypted)
+        mcx_ask_for_pdus();
 
-    self->msrp = proto_get_id_by_filter_name("msrp");
-    register_postdissector(create_dissector_handle(watch_frame, proto_mcx));
+    if (self->wants_progress)
+        register_postdissector(create_dissector_handle(watch_frame, proto_mcx));
     if (!listen_to(MCX_TAP, self, TL_REQUIRES_NOTHING, take_ours, NULL, NULL) ||
+        !listen_to("http", self, TL_REQUIRES_NOTHING, take_http, NULL, NULL) ||
         !listen_to("frame", self, TL_REQUIRES_ERROR_PACKETS, take_frame, print_totals, free_recorder))
         return false;
 

@@ -128,8 +128,8 @@ static mcx_fate fate_of_body(const mcx_body_tap *body)
 {
     const GPtrArray *keys;
 
-    if (body->key)
-        return MCX_FATE_OPENED;
+    if (body->key || body->is_cut)
+        return body->key ? MCX_FATE_OPENED : MCX_FATE_CUT;
     if (!body->has_key_id)
         return body->kind == MCX_BODY_XML || body->kind == MCX_BODY_MIKEY ? MCX_FATE_NO_KEY : MCX_FATE_CLEAR;
     keys = mcx_store_keys_with_id(mcx_current_session()->store, body->key_id);

@@ -117,7 +117,7 @@ void mcx_learn_control(mcx_session *session, const mcx_control_message *model, m
     mcx_control_message next = *model;
     mcx_rtcp_packet packet;
 
-    while (mcx_rtcp_next(&rtcp, 0, &packet)) {
+    while (next.position < MCX_MAX_CONTROL_MESSAGES && mcx_rtcp_next(&rtcp, 0, &packet)) {
         if (packet.protocol) {
             learn_message(session, next, &packet);
             next.position++;
@@ -160,5 +160,7 @@ void mcx_learn_mcdata(mcx_session *session, const mcx_origin *origin, const mcx_
     for (size_t i = 0; i < mcx_item_count(items); i++) {
         if (mcx_item_at(items, i)->field == MCX_F_DATA_MIKEY)
             mcx_learn_mikey(session, origin, mcx_item_at(items, i)->octets, MCX_CARRIER_MCDATA);
+        else if (mcx_item_at(items, i)->field == MCX_F_DATA_URL)
+            mcx_add_file_url(session->data, mcx_item_at(items, i)->octets);
     }
 }

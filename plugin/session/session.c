@@ -23,6 +23,7 @@ mcx_session *mcx_session_new(int64_t access_limit_us)
     session->setups = mcx_setups_new();
     session->streams = mcx_streams_new(session->store, session->setups, learn_late_control, session);
     session->tracker = mcx_tracker_new(access_limit_us);
+    session->data = mcx_data_facts_new();
     session->dialogs = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     session->bodies_seen = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
     session->copied_frames = g_hash_table_new(NULL, NULL);
@@ -38,6 +39,7 @@ void mcx_session_free(mcx_session *session)
     g_hash_table_unref(session->copied_frames);
     g_hash_table_unref(session->bodies_seen);
     g_hash_table_unref(session->dialogs);
+    mcx_data_facts_free(session->data);
     mcx_tracker_free(session->tracker);
     mcx_streams_free(session->streams);
     mcx_setups_free(session->setups);

@@ -6,6 +6,7 @@
 #include "keys/open/delivery.h"
 #include "keys/open/xml.h"
 #include "keys/streams/streams.h"
+#include "plugin/session/data.h"
 #include "plugin/track/tracker.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     mcx_setups *setups;
     mcx_streams *streams;
     mcx_tracker *tracker;
+    mcx_data_facts *data;
     bool settled;       /* the first pass is over */
     unsigned sdp_count; /* so far, of any kind */
 

@@ -88,6 +88,7 @@ typedef enum {
     MCX_EVENT_MONP,
     MCX_EVENT_CONTROL, /* floor, transmission, session or bearer control */
     MCX_EVENT_MEDIA,   /* a run of RTP packets of one stream */
+    MCX_EVENT_MSRP,
     MCX_EVENT_KINDS,
 } mcx_event_kind;
 
@@ -96,7 +97,7 @@ typedef struct mcx_event {
     mcx_origin origin;   /* of media: its first packet. The time is corrected for the clock of its tap */
     int64_t captured_us; /* as the capture has it */
     mcx_event_kind kind;
-    unsigned position;      /* of a control message in its datagram */
+    unsigned position;      /* of a control message in its datagram; of MSRP, its transaction */
     struct mcx_event *next; /* in the same frame */
 
     const mcx_party *sender, *receiver; /* never NULL, but they may be empty */
@@ -106,12 +107,14 @@ typedef struct mcx_event {
     const char *user;   /* the participant that it comes from or, from a server, is about */
     bool authenticated; /* false when it stayed closed, and only its subtype is known */
     bool wants_ack;
-    bool is_floor; /* false for all but floor and transmission control */
+    bool is_routine; /* an MSRP chunk or answer that its call does not list */
+    bool is_floor;   /* false for all but floor and transmission control */
 
     const struct mcx_procedure *procedure; /* of a SIP message, or NULL */
     const char *procedure_kind;            /* "call" too */
     const char *summary;                   /* what it means: "sip:a@b affiliates to sip:g@b"; or NULL */
     unsigned warning;                      /* its 3GPP code, or 0 */
+    unsigned status;                       /* of the final answer to this SIP request or MSRP message, or 0 */
     const char *key_kind;                  /* of the I_MESSAGE in it, or NULL */
     const char *author;                    /* the user whose request a server passes on, or NULL */
     /* The first run of a burst on a flow stands for all of them. Else packets is 0. */
@@ -203,7 +206,7 @@ typedef enum {
 typedef struct {
     mcx_origin origin;
     mcx_event_kind kind; /* MCX_EVENT_MEDIA stands for any RTP or RTCP datagram, copies included */
-    unsigned position;   /* of a control message */
+    unsigned position;   /* as in mcx_event */
     uint32_t ssrc;       /* of a datagram */
     const char *call_id; /* of a SIP message; NULL for the first in its frame */
 } mcx_locator;

@@ -249,6 +249,7 @@ static void apply_description(mcx_model *model, mcx_leg *leg, unsigned sender, m
     if (!event->first)
         g_ptr_array_add(leg->sides[sender]->descriptions, (gpointer)event->description);
     mcx_route_session(model, leg, mcx_moment_of(&event->said.origin));
+    mcx_note_data_session(model, leg->sides[sender], event);
     if (is_answer)
         apply_answer(model, leg, event);
     else if (!same_exchange || dialog->offerer != sender)

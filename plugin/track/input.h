@@ -81,7 +81,8 @@ typedef enum {
 } mcx_protection;
 
 enum {
-    MCX_EVENT_MAX_SSRCS = 16
+    MCX_EVENT_MAX_SSRCS = 16,
+    MCX_MAX_CONTROL_MESSAGES = 256, /* of one datagram, that are shown and followed */
 };
 
 /* One RTCP APP control message; copies and replays are left out. A closed datagram gives one, with an
@@ -128,6 +129,24 @@ typedef struct {
     uint16_t sequence;
     uint32_t timestamp, clock_rate; /* the rate is 0 if no SDP tells it */
 } mcx_media_packet;
+
+typedef enum {
+    MCX_MSRP_SEND,
+    MCX_MSRP_REPORT,
+    MCX_MSRP_RESPONSE,
+} mcx_msrp_role;
+
+/* One MSRP request or response. Its identifiers are fingerprints. */
+typedef struct {
+    mcx_origin origin;
+    mcx_msrp_role role;
+    uint32_t transaction, message_id;
+    uint64_t to_path, from_path;
+    unsigned status; /* of a response or REPORT */
+    uint32_t size;   /* of the message that this chunk makes whole, else 0 */
+    bool is_closed;  /* a payload of that message did not open */
+    bool is_empty, is_aborted;
+} mcx_msrp_message;
 
 /* The index of one SRTCP packet, which its sender counts for each key and SSRC (RFC 3711 3.4). */
 typedef struct {

@@ -118,7 +118,9 @@ static const mcx_description *describe(mcx_log *log, const mcx_sdp *sdp)
                                                   media->secure_profile,
                                                   media->sends,
                                                   media->receives,
-                                                  { media->payload_types[0], media->payload_types[1] } };
+                                                  { media->payload_types[0], media->payload_types[1] },
+                                                  media->tunnels_ip,
+                                                  media->path };
         if (media->kind == MCX_MEDIA_CONTROL && media->endpoint.port != 0 && !description->control) {
             description->control = &description->lines[i];
             description->floor = media->floor;
@@ -201,6 +203,15 @@ mcx_event *mcx_log_control(mcx_log *log, const mcx_control_message *message)
                                        &said->inviting_user, &said->session, NULL });
     event->is.position = message->position;
     event->purpose = message->has_key_id ? mcx_purpose_of(message->key_id) : MCX_PURPOSE_COUNT;
+    return &event->is;
+}
+
+mcx_event *mcx_log_msrp(mcx_log *log, const mcx_msrp_message *message)
+{
+    mcx_msrp_event *event = append(log, sizeof *event, MCX_EVENT_MSRP, &message->origin);
+
+    event->said = *message;
+    event->is.position = message->transaction;
     return &event->is;
 }
 

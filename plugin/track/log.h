@@ -19,6 +19,8 @@ typedef struct {
     uint16_t rtcp_port;
     bool is_secure, sends, receives;
     uint64_t payload_types[2];
+    bool tunnels_ip;
+    uint64_t path;
 } mcx_media_line;
 
 /* One side's SDP. */
@@ -53,6 +55,11 @@ typedef struct {
     const struct mcx_meaning *meaning;
     mcx_side *from;
 } mcx_control_event;
+
+typedef struct {
+    mcx_event is;
+    mcx_msrp_message said;
+} mcx_msrp_event;
 
 /* Compared and hashed as memory. */
 typedef struct {
@@ -132,6 +139,7 @@ const char *mcx_log_text(mcx_log *log, const char *text);
 mcx_event *mcx_log_sip(mcx_log *log, const mcx_sip_message *message);
 mcx_event *mcx_log_monp(mcx_log *log, const mcx_monp_message *message);
 mcx_event *mcx_log_control(mcx_log *log, const mcx_control_message *message);
+mcx_event *mcx_log_msrp(mcx_log *log, const mcx_msrp_message *message);
 
 /* Returns the segment that it is now the last packet of. */
 const mcx_segment *mcx_log_packet(mcx_log *log, mcx_media_stream *stream, const mcx_media_packet *packet);

@@ -61,6 +61,8 @@ typedef struct {
     bool has_futile_request; /* somebody asked to talk, and never could */
     bool lacks_member;       /* a user whom the server called did not join */
     bool is_barred;          /* it was refused, or not answered */
+    struct mcx_transfer *transfers; /* its MSRP messages, the latest first */
+    bool tunnels_ip;
 } mcx_call_state;
 
 typedef enum {
@@ -284,6 +286,9 @@ typedef enum {
     MCX_LEG_BY_BEARER,       /* group, service */
     MCX_SIDE_BY_HOST,        /* leg, host */
     MCX_SIDE_BY_USER,        /* leg, user */
+    MCX_SIDE_BY_PATH,        /* none, MSRP path */
+    MCX_TRANSFER_BY_ID,      /* none; From-Path and Message-ID */
+    MCX_TRANSFER_BY_CHUNK,   /* none; From-Path and transaction */
     MCX_BURST_BY_SSRC,       /* call or none, SSRC */
     MCX_GRANT_BY_SSRC,       /* none, SSRC */
     MCX_BURST_BY_USER,       /* call, user */
@@ -398,6 +403,10 @@ void mcx_apply_monp(mcx_model *model, mcx_monp_event *event);
 void mcx_refer(mcx_model *model, mcx_sip_event *event, const mcx_call *names);
 void mcx_apply_session_control(mcx_model *model, mcx_control_event *message);
 void mcx_apply_bearer_control(mcx_model *model, mcx_control_event *message);
+
+/* transfers.c */
+void mcx_note_data_session(mcx_model *model, mcx_side *side, const mcx_sip_event *event);
+void mcx_apply_msrp(mcx_model *model, mcx_msrp_event *event);
 
 /* control.c and answers.c */
 void mcx_apply_control(mcx_model *model, mcx_control_event *message);

@@ -11,7 +11,7 @@ static void list_in_call(mcx_event *event)
 
     if (!event->call && first && event->origin.frame < first->frame)
         event->call = &first->call->is;
-    if (carriage && carriage->first != (void *)event)
+    if (event->is_routine || (carriage && carriage->first != (void *)event))
         return;
     if (carriage) {
         event->packets = mcx_packets_in(carriage);
@@ -110,7 +110,8 @@ static void decide(mcx_call_state *call)
         is->outcome_text =
             is->sip_status / 100 == 3 ? "it was redirected" : "the capture does not show how its setup ended";
     } else {
-        is->outcome_text = "nobody talked";
+        is->outcome_text =
+            is->service == MCX_SERVICE_MCDATA ? "the capture shows no data in it" : "nobody talked";
     }
 }
 
@@ -119,7 +120,8 @@ static bool bears_on_outcome(const mcx_call_finding *finding)
     static const mcx_finding causes[] = { MCX_CALL_REFUSED,        MCX_CALL_UNANSWERED,
                                           MCX_FLOOR_NEVER_GRANTED, MCX_MEDIA_SILENT,
                                           MCX_MEDIA_NOT_RELAYED,   MCX_MEDIA_LOSS,
-                                          MCX_MEDIA_SDP_MISMATCH,  MCX_KEY_NOT_DELIVERED };
+                                          MCX_MEDIA_SDP_MISMATCH,  MCX_KEY_NOT_DELIVERED,
+                                          MCX_DATA_REFUSED };
 
     for (size_t i = 0; i < G_N_ELEMENTS(causes); i++) {
         if (causes[i] == finding->finding)
@@ -149,7 +151,8 @@ static void conclude_call(mcx_model *model, mcx_call_state *call)
     mcx_check_relay(model, call);
     time_setup(call);
     time_speech(call);
-    decide(call);
+    if (!mcx_decide_data_call(call))
+        decide(call);
     if (!call->is.group && call->is.kind != MCX_CALL_PRIVATE && call->has_key_id)
         call->is.group = mcx_facts_of_key(model->facts, call->key_id)->group;
     mcx_list_parties(model, call);

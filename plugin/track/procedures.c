@@ -7,7 +7,7 @@ enum {
 };
 
 typedef struct {
-    const mcx_sip_event *request;
+    mcx_sip_event *request;
     mcx_procedure_state *procedure; /* or NULL */
     bool is_own;                    /* and not a message that follows from it */
 } transaction;
@@ -236,6 +236,7 @@ static void follow_response(mcx_model *model, const transaction *known, mcx_sip_
     response->is.procedure_kind = known->request->is.procedure_kind;
     if (said->status < 200)
         return;
+    known->request->is.status = said->status;
     if (said->warning == NOT_AUTHORISED_FOR_SERVICE)
         doubt_sign_in(model, response);
     for (mcx_procedure_state *each = known->procedure; each && known->is_own; each = each->sibling) {

@@ -37,6 +37,8 @@ void mcx_apply_message(mcx_model *model, mcx_event *message, uint32_t place_in_l
         mcx_follow_procedures(model, (mcx_sip_event *)message);
     } else if (message->kind == MCX_EVENT_MONP) {
         mcx_apply_monp(model, (mcx_monp_event *)message);
+    } else if (message->kind == MCX_EVENT_MSRP) {
+        mcx_apply_msrp(model, (mcx_msrp_event *)message);
     } else {
         mcx_apply_control(model, (mcx_control_event *)message);
     }

@@ -168,6 +168,11 @@ void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *me
     take_in(tracker, &event->is, reported_before);
 }
 
+void mcx_tracker_add_msrp(mcx_tracker *tracker, const mcx_msrp_message *message)
+{
+    take_in(tracker, mcx_log_msrp(&tracker->log, message), false);
+}
+
 void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet)
 {
     if (packet->origin.frame < tracker->newest_frame)

@@ -17,6 +17,7 @@ void mcx_tracker_free(mcx_tracker *tracker);
 void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message);
 void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_message *message);
 void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *message);
+void mcx_tracker_add_msrp(mcx_tracker *tracker, const mcx_msrp_message *message);
 void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet);
 void mcx_tracker_add_srtcp(mcx_tracker *tracker, const mcx_srtcp_sighting *sighting);
 

@@ -21,6 +21,9 @@ void mcx_check_group_keys(mcx_model *model);
 void mcx_measure_reception(mcx_model *model, mcx_burst_state *burst);
 void mcx_check_relay(mcx_model *model, mcx_call_state *call);
 
+/* transfers.c: the outcome of a call that carries data and no talk. False for any other. */
+bool mcx_decide_data_call(mcx_call_state *call);
+
 /* silence.c: whether a control message that a side sent in this time can be missing, or cannot be read. */
 bool mcx_may_lack_control(const mcx_model *model, const mcx_side *side, int64_t from_us, int64_t to_us);
 

@@ -35,6 +35,12 @@ typedef struct {
         uint32_t frame, hosts, id;
     } tunnel; /* the datagram around the present one, when GTP-U or the like carries it */
     uint32_t unseen_datagrams, first_unseen_frame;
+
+    bool is_pasted; /* one message without its capture, so nothing is said of calls */
+
+    /* hooks/msrp.c */
+    uint32_t msrp_frame;        /* the last that passed the hook */
+    uint32_t unseen_msrp_frame; /* the last with MCData that did not, or 0 */
 } mcx_capture;
 
 /* NULL while no capture is open. */

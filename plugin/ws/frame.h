@@ -15,6 +15,7 @@ extern int proto_mcx;
 enum {
     MCX_DATA_BODY = 0x4d430000, /* the outermost body, while it is dissected */
     MCX_DATA_MESSAGES,          /* what the bodies of the frame's SIP messages said */
+    MCX_DATA_CHUNK,             /* set while Wireshark shows an MSRP chunk of ours */
     MCX_DATA_TAPPED,
     MCX_DATA_CALL, /* its number, when there is a tree */
 };

@@ -23,8 +23,9 @@ const mcx_tapped *mcx_tapped_in(packet_info *pinfo)
 
 void mcx_tap(packet_info *pinfo, mcx_tap_kind kind, const void *item)
 {
-    static const size_t sizes[MCX_TAP_KINDS] = { sizeof(mcx_locator), sizeof(mcx_packet_tap),
-                                                 sizeof(mcx_body_tap), sizeof(mcx_finding_tap) };
+    static const size_t sizes[MCX_TAP_KINDS] = { sizeof(mcx_locator),   sizeof(mcx_packet_tap),
+                                                 sizeof(mcx_body_tap),  sizeof(mcx_finding_tap),
+                                                 sizeof(mcx_piece_tap), sizeof(mcx_pdu_tap) };
     mcx_tapped *tapped = &mcx_open_capture->tapped;
 
     if (!mcx_is_tapped())

@@ -3,6 +3,7 @@
 #ifndef MCX_PLUGIN_WS_TAP_H
 #define MCX_PLUGIN_WS_TAP_H
 
+#include "keys/messages/pieces.h"
 #include "keys/streams/streams.h"
 #include "plugin/track/calls.h"
 #include "plugin/ws/compat.h"
@@ -14,6 +15,8 @@ typedef enum {
     MCX_TAP_PACKET,  /* mcx_packet_tap */
     MCX_TAP_BODY,    /* mcx_body_tap */
     MCX_TAP_FINDING, /* mcx_finding_tap */
+    MCX_TAP_PIECE,   /* mcx_piece_tap */
+    MCX_TAP_PDU,     /* mcx_pdu_tap */
     MCX_TAP_KINDS,
 } mcx_tap_kind;
 
@@ -27,6 +30,7 @@ typedef struct mcx_content {
     uint64_t fingerprint;           /* 0 for none */
     const char *author, *addressee; /* users, where the content names them; else NULL */
     bool is_from_client;            /* whoever sends the frame */
+    bool is_of_this_hop;            /* its key is the sender's and receiver's alone */
     const void *delivery;           /* the mcx_delivery of an I_MESSAGE, or NULL */
 } mcx_content;
 
@@ -64,7 +68,25 @@ typedef struct {
     const mcx_key *key;
     mcx_bytes rand;
     const char *user, *text;
+    bool is_cut; /* MCData that could not be put together */
 } mcx_body_tap;
+
+/* A piece of an MCData message. */
+typedef struct {
+    mcx_piece is;
+    mcx_transport transport;
+    mcx_locator carrier;
+    bool is_in_doubt; /* a body of HTTP that is MCData only if its URL is */
+} mcx_piece_tap;
+
+/* A whole SIP or MSRP message, or a plain RTP or RTCP packet that was in TLS or ESP. */
+typedef struct {
+    mcx_locator locator;
+    mcx_bytes octets;
+    const char *dissector; /* Wireshark's name for it */
+    bool is_hidden;        /* in TLS or ESP */
+    bool is_in_tcp;
+} mcx_pdu_tap;
 
 void mcx_register_tap(void);
 bool mcx_is_tapped(void);

@@ -14,9 +14,10 @@ from .sdp import Media
 from .sip import Party
 from .speech import say
 from .srtp import DEVIATIONS, Sender, Style
+from .transfers import FileServer, MsrpLeg
 from .video import VideoCall
 
-__all__ = ["DEVIATIONS", "Call", "Conversation", "Endpoint", "Frame", "Group", "Key", "Lab", "MbmsCall",
-           "Media", "OffNetworkGroupCall", "OffNetworkPrivateCall", "Options", "Parameters", "Party",
-           "PreEstablished", "Procedures", "Purpose", "Saved", "Sender", "Style", "VideoCall", "group_call",
-           "private_call", "say"]
+__all__ = ["DEVIATIONS", "Call", "Conversation", "Endpoint", "FileServer", "Frame", "Group", "Key", "Lab",
+           "MbmsCall", "Media", "MsrpLeg", "OffNetworkGroupCall", "OffNetworkPrivateCall", "Options",
+           "Parameters", "Party", "PreEstablished", "Procedures", "Purpose", "Saved", "Sender", "Style",
+           "VideoCall", "group_call", "private_call", "say"]

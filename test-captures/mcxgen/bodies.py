@@ -21,6 +21,8 @@ def info(protector: Protector | None, service: str = "mcptt", session_type: str 
          mkfc: Sequence[IMessage] = (), **values: str) -> Part:
     """mcptt-info or its like. `calling_user_id="sip:..."` makes the element mcptt-calling-user-id."""
     content, plaintexts = f"<session-type>{session_type}</session-type>\r\n" * bool(session_type), []
+    if request_type := values.pop("request_type", "") if service == "mcdata" else "":
+        content += f"<request-type>{request_type}</request-type>\r\n"
     for name, value in values.items():
         is_flag = "_ind" in name
         element = (f"{service}-" * (not is_flag) + name).replace("_", "-")

@@ -50,12 +50,14 @@ class Key:
         return derive(self.secret, 0x53, uint(key_id, 4))[-(size or len(self.secret)):]
 
     def seal(self, plaintext: bytes, iv: bytes, time: int, *, message_type: int, key_id: int | None = None,
-             iei: int = 0x78, size: int | None = None, signalling_algorithm: bool = False) -> bytes:
+             iei: int = 0x78, size: int | None = None, signalling_algorithm: bool = False,
+             sequence: int = 0) -> bytes:
         """A protected payload (8.5.4), which holds key parameters or an MCData message."""
         key_id = self.id if key_id is None else key_id
         dpck = self.dpck(key_id, size)
         algorithms = uint(len(dpck) // 16, 1) * (1 + signalling_algorithm)
-        header = uint(message_type, 1) + uint(time, 5) + bytes(5) + algorithms + iv + uint(key_id, 4)
+        header = (uint(message_type, 1) + uint(time, 5) + bytes(4) + uint(sequence, 1) + algorithms + iv
+                  + uint(key_id, 4))
         return header + uint(iei, 1) + counted(AESGCM(dpck).encrypt(iv, plaintext, header))
 
 

@@ -8,9 +8,10 @@ from .mime import Part
 from .octets import counted, uint
 from .sip import Party
 
-SIGNALLING, DATA_PAYLOAD, NOTIFICATION, OFF_NETWORK = 1, 3, 5, 7
+SIGNALLING, FILE_SIGNALLING, DATA_PAYLOAD, NOTIFICATION, FILE_NOTIFICATION, OFF_NETWORK = 1, 2, 3, 5, 6, 7
 PROTECTED, AUTHENTICATED = 0x40, 0x80
-_TEXT, _DELIVERED, _ASK_DELIVERY = b"\1", b"\2", b"\x81"
+UNDELIVERED, DELIVERED, READ, DOWNLOAD_COMPLETED = 1, 2, 3, 3
+_TEXT, _FILE_URL, _ASK_DELIVERY = b"\1", b"\4", b"\x81"
 
 
 def _text_element(text: str) -> bytes:
@@ -50,17 +51,23 @@ class Conversation:
 
     def to_group(self, sender: Party, group: Group, text: str, *members: Party) -> list[Frame]:
         payload = part("payload", protected(self.lab, group.gmk, data_payload(text)))
-        return self._relay(sender, group.uri, members, self._signalling(), [payload])
+        return self._relay(sender, group.uri, members, self.signalling(), [payload])
 
     def to_user(self, sender: Party, recipient: Party, text: str) -> list[Frame]:
         """Asks for a report of delivery: see `confirm`."""
         lab, pck = self.lab, self.lab.key(Purpose.PCK)
         parts = [mime.mikey_part(lab.i_message(pck, sender, recipient)),
                  part("payload", protected(lab, pck, data_payload(text)))]
-        return self._relay(sender, recipient.uri, (recipient,), self._signalling() + _ASK_DELIVERY, parts)
+        return self._relay(sender, recipient.uri, (recipient,), self.signalling() + _ASK_DELIVERY, parts)
 
-    def confirm(self, recipient: Party, sender: Party) -> list[Frame]:
-        notification = uint(NOTIFICATION, 1) + _DELIVERED + self._time() + self._id + self._last_message
+    def offer(self, sender: Party, recipient: Party, url: str, name: str) -> list[Frame]:
+        """A file that waits on the server."""
+        elements = b"\x78" + counted(_FILE_URL + url.encode()) + b"\x79" + counted(f'name:"{name}"')
+        return self._relay(sender, recipient.uri, (recipient,), self.signalling(FILE_SIGNALLING) + elements, [])
+
+    def confirm(self, recipient: Party, sender: Party, disposition: int = DELIVERED,
+                kind: int = NOTIFICATION) -> list[Frame]:
+        notification = bytes([kind, disposition]) + self._time() + self._id + self._last_message
         return self._relay(recipient, sender.uri, (sender,), notification, [])
 
     def off_network(self, sender: Party, group: Group, text: str) -> Frame:
@@ -73,9 +80,10 @@ class Conversation:
     def _time(self) -> bytes:
         return uint(int(self.lab.now), 5)
 
-    def _signalling(self) -> bytes:
+    def signalling(self, kind: int = SIGNALLING) -> bytes:
+        """Starts a new message."""
         self._last_message = self.lab.random.randbytes(16)
-        return uint(SIGNALLING, 1) + self._time() + self._id + self._last_message
+        return uint(kind, 1) + self._time() + self._id + self._last_message
 
     def _relay(self, sender: Party, target: str, recipients: tuple[Party, ...], signalling: bytes,
                end_to_end: list[Part]) -> list[Frame]:

@@ -1,7 +1,22 @@
 /* Fuzzes the MCData parser, on messages and on the plaintext of protected elements.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/messages/mcdata.h"
+#include "keys/messages/pieces.h"
 #include "tests/fuzz/check_items.h"
+
+static void take_pieces(const mcx_items *items)
+{
+    mcx_piece piece = { .kind = MCX_PIECE_FACTS };
+
+    mcx_piece_add_facts(&piece, items);
+    for (size_t index = 0; mcx_piece_take_content(&piece, items, &index);) {
+        char *name = mcx_safe_file_name("a", piece.kind, mcx_path_of_url(piece.content));
+
+        require(!strpbrk(name, "/\\: ") && !strstr(name, ".."));
+        g_free(g_memdup2(piece.content.data, piece.content.len));
+        g_free(name);
+    }
+}
 
 static void finish(mcx_bytes input, mcx_items *items)
 {
@@ -11,6 +26,7 @@ static void finish(mcx_bytes input, mcx_items *items)
 
     /* The fuzzer cannot forge a tag. */
     require(!ciphertext || !mcx_sealed_open(ciphertext->detail, MCX_BYTES(key)));
+    take_pieces(items);
     mcx_mcdata_summarise(items, summary);
     check_items(input, items, summary);
 }

@@ -66,6 +66,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             mcx_rewriter_leave_out(rewriter, kept->len, &src, &dst);
         add_block(rewriter, MCX_BLOCK_PACKET, MCX_BYTES(head), frame);
         mcx_rewriter_comment(rewriter, mcx_slice(frame, 0, header.data[1]));
+        if (header.data[2] & 1)
+            mcx_rewriter_keep(rewriter);
+        for (unsigned i = 0; i < header.data[3] % 3; i++)
+            mcx_rewriter_put_pdu(rewriter, &(mcx_pdu){ { .src = src, dst, frame }, .dissector = "sip.tcp" });
         join_and_shorten(fragments, kept, packet, header.data[0]);
     }
     mcx_rewriter_finish(rewriter);

@@ -1,6 +1,8 @@
 /* Any octets as a SIP message with its MIME parts, as SDP, and as coded text.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/base/text.h"
+#include "keys/sip/export.h"
+#include "keys/sip/headers.h"
 #include "keys/sip/mime.h"
 #include "keys/sip/sdp.h"
 #include "keys/streams/setups.h"
@@ -57,6 +59,23 @@ static void parse_as_message(mcx_bytes text)
     check_inside(text, mcx_sip_uri_of(text));
 }
 
+static void read_headers(mcx_bytes text)
+{
+    uint8_t *copy = g_memdup2(text.data, text.len);
+    mcx_sip_headers headers;
+
+    for (mcx_bytes reader = text; mcx_sip_take_message(&reader, &headers);) {
+        check_inside(text, headers.whole);
+        check_inside(headers.whole, headers.call_id);
+        check_inside(headers.whole, headers.body.content);
+    }
+    if (copy) {
+        mcx_sip_hide_secrets(copy, text.len);
+        mcx_sip_say_plain_rtp(copy, text.len);
+    }
+    g_free(copy);
+}
+
 static void check_round_trip(mcx_bytes octets, char *text, GBytes *(*decode)(mcx_bytes))
 {
     GBytes *decoded = decode(mcx_bytes_of_text(text));
@@ -74,6 +93,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     parse_as_message(input);
     parse_as_sdp(input);
+    read_headers(input);
     check_round_trip(start, mcx_hex_encode(start), mcx_hex_decode);
     check_round_trip(start, g_base64_encode(start.data, start.len), mcx_base64_decode);
     g_assert_true(g_utf8_validate(printable, -1, NULL) && !strpbrk(printable, "\r\n\t\x1b"));

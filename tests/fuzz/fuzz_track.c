@@ -58,6 +58,11 @@ static const mcx_sdp *description(fuzzer *f, mcx_sdp *sdp)
         sdp->media[i].kind = flags % 4;
         sdp->media[i].endpoint = endpoint(f);
         sdp->media[i].rtcp_port = 2;
+        sdp->media[i].path = flags % 5;
+        sdp->media[i].tunnels_ip = flags % 7 == 0;
+        sdp->media[i].secure_profile = flags % 3 == 0;
+        sdp->media[i].sends = sdp->media[i].receives = flags % 11 != 0;
+        sdp->media[i].payload_types[0] = flags % 3;
         sdp->media[i].floor = (mcx_floor_options){ .implicit_request = flags & 4,
                                                    .granted = flags & 8,
                                                    .no_floor_control = flags & 16,
@@ -68,11 +73,34 @@ static const mcx_sdp *description(fuzzer *f, mcx_sdp *sdp)
     return sdp->media_count > 0 ? sdp : NULL;
 }
 
+static void add_procedure_facts(fuzzer *f, mcx_sip_message *event)
+{
+    static const char *const events[] = { NULL, "presence", "poc-settings" }, *const flags[] = { NULL, "true",
+                                                                                                 "false" };
+    static const mcx_presence_entry entries[] = { { "a", "affiliated" },
+                                                  { "b", NULL },
+                                                  { "c", "deaffiliating" } };
+    unsigned bits = pick(f, 256);
+
+    event->event = ONE_OF(f, events);
+    event->info.alert = ONE_OF(f, flags);
+    event->info.emergency = ONE_OF(f, flags);
+    event->info.token_owner = name(f);
+    event->info.token = bits & 1 ? "present" : NULL;
+    event->info.presence = bits & 2 ? "groups" : NULL;
+    event->info.entries = entries;
+    event->info.entry_count = bits >> 6;
+    event->expires_now = bits & 4;
+    event->is_over_udp = bits & 8;
+    event->warning = bits & 16 ? 141 : 0;
+    event->origin.tap = bits >> 5 & 1;
+}
+
 static void add_sip(fuzzer *f)
 {
-    static const char *const methods[] = {
-        "INVITE", NULL, NULL, "BYE", "ACK", "REFER", "REGISTER", "UPDATE"
-    };
+    static const char *const methods[] = { "INVITE",    NULL,       NULL,      "BYE",   "ACK",
+                                           "REFER",     "REGISTER", "UPDATE",  NULL,    "PUBLISH",
+                                           "SUBSCRIBE", "NOTIFY",   "MESSAGE", "CANCEL" };
     static const char *const types[] = { NULL, "prearranged", "private" };
     static const unsigned statuses[] = { 200, 183, 407, 486 };
     mcx_sdp sdp;
@@ -92,6 +120,8 @@ static void add_sip(fuzzer *f)
     event.sdp = description(f, &sdp);
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         *names[i] = name(f);
+    add_procedure_facts(f, &event);
+    event.cseq_method = event.method ? event.method : ONE_OF(f, methods);
     mcx_tracker_add_sip(f->tracker, &event);
 }
 
@@ -107,6 +137,22 @@ static void add_monp(fuzzer *f)
     event.callee = name(f);
     event.sdp = description(f, &sdp);
     mcx_tracker_add_monp(f->tracker, &event);
+}
+
+static void add_msrp(fuzzer *f)
+{
+    static const unsigned statuses[] = { 200, 413, 0 };
+    mcx_msrp_message event = { .origin = origin(f), .role = pick(f, 3) };
+    unsigned bits = pick(f, 256);
+
+    event.to_path = pick(f, 5);
+    event.from_path = pick(f, 5);
+    event.status = ONE_OF(f, statuses);
+    event.transaction = bits & 1;
+    event.message_id = bits & 2;
+    event.size = bits & 4;
+    event.is_aborted = bits & 8;
+    mcx_tracker_add_msrp(f->tracker, &event);
 }
 
 static void add_control(fuzzer *f)
@@ -146,12 +192,16 @@ static void add_media(fuzzer *f)
     event.protection = pick(f, 3);
     event.key_id = pick(f, 2);
     event.relayed = pick(f, 2);
+    event.payload_type = (uint8_t)pick(f, 2);
+    event.sequence = (uint16_t)(pick(f, 256) * 257);
+    event.clock_rate = 16000;
     event.talker = name(f);
     for (unsigned left = 1 + pick(f, 4); left > 0; left--, f->packets++) {
         mcx_tracker_add_media(f->tracker, &event);
         mcx_tracker_locate(f->tracker,
                            &(mcx_locator){ event.origin, MCX_EVENT_MEDIA, .ssrc = event.ssrc + left - 1 });
         event.origin.frame = ++f->frame;
+        event.sequence++;
     }
 }
 
@@ -198,7 +248,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static void (*const steps[])(fuzzer *) = { add_control, add_control, add_control, add_media, add_media,
-                                               add_sip,     add_sip,     add_monp,    settle };
+                                               add_sip,     add_sip,     add_monp,    add_msrp,  settle };
     fuzzer f = { .input = { data, size }, .tracker = mcx_tracker_new(30000), .time_us = G_USEC_PER_SEC };
     unsigned settles_left = 4; /* each goes through the whole log */
 

@@ -81,6 +81,18 @@ def cut_files(seeds, lab, sample, scratch):
     scratch.unlink()
 
 
+def add_daily_inputs(seeds):
+    lab = Lab()
+    alice, key = lab.user("alice"), lab.key(Purpose.GMK)
+    leg = MsrpLeg(lab, alice)
+    chunks = leg.chunks(alice, Part("text/plain", b"Two crews to the gate"), size=8)
+    seeds["msrp"] += [b"".join(chunks), leg.answer(alice, chunks[0])]
+    spellings = [key.secret.hex(), key.secret.hex(":"), str(list(key.secret)), b64encode(key.secret).decode()]
+    seeds["pasted"] += [text.encode() for text in (*spellings, "a=key-mgmt:mikey ARoF\n  AQ==")]
+    log = "".join(f"12:00:01 D/MC: key 0a1b2c3d {text}\n" for text in (*spellings, lab.kms.init(alice.uri, lab.now)))
+    seeds["log"] += [log.encode(), log.encode("utf-16")]
+
+
 def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     # These two take choices, not a wire format.
@@ -91,6 +103,7 @@ def main(folder):
         cut_signalling(seeds, name, lab, *signalling)
         cut_media(seeds, lab)
         cut_files(seeds, lab, SAMPLES / name, folder / "scratch")
+    add_daily_inputs(seeds)
     for target, inputs in seeds.items():
         (folder / target).mkdir(exist_ok=True)
         for octets in inputs:

@@ -1,4 +1,4 @@
-"""MCData in SIP, MSRP and MONP: opening, signatures and findings."""
+"""MCData in SIP and MONP: opening, signatures and findings."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import base64
 from dataclasses import replace
@@ -7,9 +7,8 @@ import pytest
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
 from harness import column, fields, tshark
-from mcxgen import Conversation, Endpoint, Lab, Options, Purpose, mime, monp
+from mcxgen import Conversation, Lab, Options, Purpose, monp
 from mcxgen.mcdata import authenticated, data_payload, part, protected
-from mcxgen.network import Tcp
 from mcxgen.octets import counted
 
 TEXT = "Two crews to <Süd> gate"
@@ -144,27 +143,6 @@ def test_gmk_of_a_hidden_recipient(tmp_path):
     saved = lab.save(tmp_path)
     saved.keys.write_text(lab.kms.row())
     assert column(saved.capture, "mcx.data.text", keys=saved.keys) == [TEXT]
-
-
-def msrp(body, first=1, end="$"):
-    head = (f"MSRP a786hjs2 SEND\r\nTo-Path: msrp://b.example.org:2855/b;tcp\r\n"
-            f"From-Path: msrp://a.example.org:2855/a;tcp\r\nMessage-ID: 1\r\nByte-Range: {first}-*/*\r\n"
-            f"Content-Type: {body.type}\r\n\r\n")
-    return head.encode() + body.content + f"\r\n-------a786hjs2{end}\r\n".encode()
-
-
-def test_msrp(tmp_path, passes):
-    lab = Lab(encapsulate=False)
-    whole = part("payload", protected(lab, lab.key(Purpose.PCK), MESSAGE))
-    connection = Tcp(lab.net, Endpoint("10.0.0.2", 42000), Endpoint("10.0.0.3", 2855))
-    for message in (msrp(whole), msrp(mime.body([part("signalling", b"\x0b"), whole])),
-                    msrp(part("payload", MESSAGE[:9]), end="+"),
-                    msrp(part("payload", MESSAGE[9:]), first=10)):
-        connection.send(True, message)
-    saved = lab.save(tmp_path)
-    frames = fields(saved.capture, ["mcx.data.text", "mcx.finding"], *passes, keys=saved.keys)
-    assert [tuple(frame.values()) for frame in frames[3:]] == [([TEXT], [])] * 2 + [([],
-                                                                                     ["data.unknown"])] * 2
 
 
 def test_text_stays_on_its_line_in_the_info_column(tmp_path):

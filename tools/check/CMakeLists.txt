@@ -1,5 +1,3 @@
-pkg_check_modules(GIO REQUIRED IMPORTED_TARGET gio-2.0)
-
 # The style sheet of the HTML report becomes an array in C.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS write/report.css)
 file(READ write/report.css style HEX)
@@ -11,7 +9,7 @@ file(GLOB sources CONFIGURE_DEPENDS */*.c)
 add_library(mcx_check STATIC ${sources})
 target_include_directories(mcx_check PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(mcx_check PRIVATE MCX_WIRESHARK_RELEASE="${WIRESHARK_RELEASE}")
-target_link_libraries(mcx_check PUBLIC mcx_record mcx_audio PkgConfig::GIO)
+target_link_libraries(mcx_check PUBLIC mcx_record mcx_audio)
 
 add_executable(mcx-check main.c)
 target_link_libraries(mcx-check PRIVATE mcx_check)

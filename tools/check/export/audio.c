@@ -4,9 +4,6 @@
 
 #include "keys/base/text.h"
 #include "plugin/audio/amrwb.h"
-#include "tools/check/report/format.h"
-
-#include <errno.h>
 
 enum {
     MAX_GAP_FRAMES = 250, /* a longer jump of the timestamp gives 5 s of silence */
@@ -38,6 +35,7 @@ typedef struct {
     size_t embedded;
     GHashTable *recordings; /* by burst; NULL once it is written */
     unsigned files;
+    const char *other_codec; /* of a burst that was passed over, or NULL */
 } audio_export;
 
 /* RFC 3550 5.1 */
@@ -150,12 +148,9 @@ static char *path_of(const audio_export *self, const recording *recorded)
 static void save(audio_export *self, const recording *recorded, const GByteArray *wav)
 {
     char *path = path_of(self, recorded);
-    FILE *file = mcx_create_output(self->workspace, path, MCX_OUTPUT_PLAIN);
 
-    if (file) {
-        fwrite(wav->data, 1, wav->len, file);
-        self->files += mcx_close_output(self->workspace, file, path);
-    }
+    self->files +=
+        mcx_write_export(self->workspace, path, MCX_OUTPUT_PLAIN, (mcx_bytes){ wav->data, wav->len });
     g_free(path);
 }
 
@@ -181,7 +176,7 @@ static void finish(gpointer burst G_GNUC_UNUSED, gpointer value, gpointer self)
     if (!recorded)
         return;
     /* Without SDP, a payload of another codec may look like AMR-WB by chance. */
-    if (recorded->packets->len > recorded->refused)
+    if (recorded->packets->len > recorded->refused && !mcx_is_interrupted())
         deliver(self, recorded);
     MCX_EACH (speech_packet, packet, recorded->packets)
         g_bytes_unref(packet->owner);
@@ -204,8 +199,13 @@ static recording *recording_for(audio_export *self, const mcx_plaintext *record)
     mcx_burst *burst = call && call->in_scope ? mcx_pointer_at(call->is.bursts, record->burst - 1) : NULL;
     recording *recorded;
 
-    if (!burst || (record->encoding && g_ascii_strcasecmp(record->encoding, "AMR-WB") != 0))
+    if (!burst)
         return NULL;
+    if (record->encoding && g_ascii_strcasecmp(record->encoding, "AMR-WB") != 0) {
+        self->other_codec =
+            self->other_codec ? self->other_codec : mcx_say(self->workspace->report, "%s", record->encoding);
+        return NULL;
+    }
     if (g_hash_table_contains(self->recordings, burst))
         return g_hash_table_lookup(self->recordings, burst);
     recorded = g_new(recording, 1);
@@ -250,6 +250,24 @@ static void take_record(audio_export *self, const mcx_record *record)
     }
 }
 
+static const char *why_silent(const audio_export *self)
+{
+    const mcx_report *report = self->workspace->report;
+    bool has_closed = false, has_media = false;
+
+    MCX_EACH (const mcx_traffic, traffic, report->traffic) {
+        if (traffic->kind == MCX_TRAFFIC_RTP && mcx_exports_call(report, traffic->tally.call)) {
+            has_media = true;
+            has_closed |= traffic->fate > MCX_FATE_OPENED;
+        }
+    }
+    if (has_closed)
+        return "the media stayed closed";
+    if (self->other_codec)
+        return mcx_say(report, "the media is %s, and only AMR-WB is decoded", self->other_codec);
+    return has_media ? "no talk burst holds AMR-WB" : "nobody talks in the calls that were asked for";
+}
+
 static bool can_decode(void)
 {
     mcx_amrwb *decoder = mcx_amrwb_new(MCX_AMRWB_ANY_PACKING);
@@ -269,17 +287,14 @@ void mcx_export_audio(mcx_workspace *workspace, const char *folder)
         mcx_fail(report, "Audio needs a build with libopencore-amrwb");
         return;
     }
-    if (folder && g_mkdir_with_parents(folder, 0777) != 0) {
-        mcx_fail(report, "Cannot make the folder %s: %s", folder, g_strerror(errno));
+    if (folder && !mcx_make_folder(workspace, folder))
         return;
-    }
     self.recordings = g_hash_table_new(NULL, NULL);
     for (spool = mcx_spool_open(workspace->spool); mcx_spool_next(&spool);)
         take_record(&self, &spool.record);
     g_hash_table_foreach(self.recordings, finish, &self);
     if (folder)
-        g_ptr_array_add(report->exports, (void *)mcx_say(report, "Wrote %s to %s",
-                                                         mcx_count(report, self.files, "WAV file"), folder));
+        mcx_note_export(report, self.files, "WAV file", folder, why_silent(&self));
     mcx_spool_close(&spool);
     g_hash_table_unref(self.recordings);
 }

@@ -1,15 +1,17 @@
-/* --decrypted: a capture with plain RTP and RTCP. editcap turns any input into pcapng for it.
+/* --decrypted: a capture with plain RTP, RTCP and SIP. editcap turns any input into pcapng for it.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/export/exports.h"
 
+#include "keys/sip/export.h"
 #include "tools/check/export/rewrite.h"
-#include "tools/check/report/format.h"
 
 typedef struct {
     mcx_workspace *workspace;
     mcx_sdp_editor *editor;
     mcx_rewriter *rewriter;
-    unsigned decrypted, stuck; /* packets; the stuck ones are in a layer that cannot be rewritten */
+    GHashTable *closed_calls;
+    unsigned messages, too_long; /* that stand in the place of their frames */
+    unsigned decrypted, stuck;   /* packets; the stuck ones are in a layer that cannot be rewritten */
 } export;
 
 /* Under RTP/AVP, Wireshark would take the ciphertext of a call that stayed closed for speech. */
@@ -31,7 +33,7 @@ static GHashTable *calls_with_closed_media(const mcx_report *report)
 /* SDP and KMS responses reach back into the frames before the one that completes them. */
 static void look_ahead(export *self)
 {
-    GHashTable *closed_calls = calls_with_closed_media(self->workspace->report);
+
     mcx_spool_reader spool;
 
     for (spool = mcx_spool_open(self->workspace->spool); mcx_spool_next(&spool);) {
@@ -41,16 +43,35 @@ static void look_ahead(export *self)
             mcx_rewriter_leave_out(self->rewriter, kms->frame, &kms->src, &kms->dst);
         else if (spool.record.type == MCX_RECORD_sdp &&
                  mcx_exports_call(self->workspace->report, sdp->call) &&
-                 !g_hash_table_contains(closed_calls, GUINT_TO_POINTER(sdp->call)))
+                 !g_hash_table_contains(self->closed_calls, GUINT_TO_POINTER(sdp->call)))
             mcx_sdp_editor_want(self->editor, &sdp->src, &sdp->dst, sdp->octets);
     }
     mcx_spool_close(&spool);
-    g_hash_table_unref(closed_calls);
 }
 
+/* 0 for a record that is of no use here. */
 static uint32_t frame_of(const mcx_record *record)
 {
-    return record->type == MCX_RECORD_plaintext ? record->plaintext.frame : record->xml.frame;
+    return record->type == MCX_RECORD_plaintext                                  ? record->plaintext.frame
+           : record->type == MCX_RECORD_pdu                                      ? record->pdu.is.frame
+           : record->type == MCX_RECORD_xml || record->type == MCX_RECORD_member ? record->xml.frame
+                                                                                 : 0;
+}
+
+static void put_pdu(export *self, const mcx_pdu *pdu)
+{
+    bool is_media = pdu->dissector && g_str_has_prefix(pdu->dissector, "rt");
+
+    if (!is_media && pdu->is_ours &&
+        !g_hash_table_contains(self->closed_calls, GUINT_TO_POINTER(pdu->is.call)) &&
+        g_strcmp0(pdu->dissector, "msrp") != 0)
+        mcx_sip_say_plain_rtp((uint8_t *)pdu->is.octets.data, pdu->is.octets.len);
+    if (!mcx_rewriter_put_pdu(self->rewriter, pdu))
+        self->too_long++;
+    else if (is_media)
+        self->decrypted++;
+    else
+        self->messages++;
 }
 
 static void apply(export *self, const mcx_record *record)
@@ -60,6 +81,10 @@ static void apply(export *self, const mcx_record *record)
 
     if (record->type == MCX_RECORD_xml && mcx_exports_call(report, record->xml.call))
         mcx_rewriter_comment(self->rewriter, record->xml.octets);
+    if (record->type == MCX_RECORD_member && mcx_exports_call(report, record->member.call))
+        mcx_rewriter_keep(self->rewriter);
+    if (record->type == MCX_RECORD_pdu && mcx_exports_call(report, record->pdu.is.call))
+        put_pdu(self, &record->pdu);
     if (record->type != MCX_RECORD_plaintext || packet->wire == 0 || !mcx_exports_call(report, packet->call))
         return;
     if (mcx_rewriter_put_plaintext(self->rewriter, packet->wire, packet->wire_len, packet->octets))
@@ -69,7 +94,7 @@ static void apply(export *self, const mcx_record *record)
 }
 
 /* False unless the stream had the frames that tshark saw. */
-static bool copy_blocks(export *self, GInputStream *pcapng)
+static bool copy_blocks(export *self, FILE *pcapng)
 {
     mcx_spool_reader spool = mcx_spool_open(self->workspace->spool);
     mcx_block block = { .body = g_byte_array_new() };
@@ -90,18 +115,17 @@ static bool copy_blocks(export *self, GInputStream *pcapng)
 static void convert(export *self)
 {
     mcx_workspace *workspace = self->workspace;
-    char *editcap = mcx_companion(workspace, "editcap");
+
     mcx_child child;
 
-    if (mcx_child_start(workspace, &child,
-                        (const char *const[]){ editcap, "-F", "pcapng", workspace->capture, "-", NULL })) {
-        bool same_frames = copy_blocks(self, G_INPUT_STREAM(child.output));
+    if (mcx_companion_start(workspace, &child,
+                            (const char *[]){ "editcap", "-F", "pcapng", workspace->capture, "-", NULL })) {
+        bool same_frames = copy_blocks(self, child.output);
 
         if (mcx_child_finish(workspace, &child) && !same_frames)
             mcx_fail(workspace->report,
                      "editcap and tshark read different frames. Is the capture still growing?");
     }
-    g_free(editcap);
 }
 
 static void remark(mcx_report *report, unsigned count, const char *noun, const char *text)
@@ -122,17 +146,23 @@ void mcx_export_decrypted(mcx_workspace *workspace, const char *path)
         return;
     self.editor = mcx_sdp_editor_new();
     self.rewriter = mcx_rewriter_new(file, self.editor);
+    self.closed_calls = calls_with_closed_media(report);
+    if (report->options->call || report->options->user)
+        mcx_rewriter_drop_others(self.rewriter);
     look_ahead(&self);
     convert(&self);
     blanked = mcx_rewriter_finish(self.rewriter);
-    if (mcx_close_output(workspace, file, path) && !report->failure) {
+    if (mcx_close_export(workspace, file, path)) {
         g_ptr_array_add(report->exports,
                         (void *)mcx_say(report, "Wrote %s with %s", path,
                                         mcx_count(report, self.decrypted, "decrypted packet")));
         remark(report, blanked, "frame", "of exchanges with a KMS: blanked");
-        remark(report, self.stuck, "packet", "in ESP or an unknown layer: still encrypted");
+        remark(report, self.messages, "message", "taken out of TLS, ESP or TCP");
+        remark(report, self.too_long, "message", "too long to be taken out");
+        remark(report, self.stuck, "packet", "in an unknown layer: still encrypted");
         remark(report, mcx_sdp_editor_missed(self.editor), "SDP line",
-               "in TLS, ESP or another coding: still RTP/SAVP, so Wireshark may need Decode As");
+               "in another coding: still RTP/SAVP, so Wireshark may need Decode As");
     }
     mcx_sdp_editor_free(self.editor);
+    g_hash_table_unref(self.closed_calls);
 }

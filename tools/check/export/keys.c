@@ -3,7 +3,6 @@
 #include "tools/check/export/exports.h"
 
 #include "keys/base/crypto.h"
-#include "tools/check/report/format.h"
 
 void mcx_export_keys(mcx_workspace *workspace, const char *path)
 {
@@ -23,10 +22,8 @@ void mcx_export_keys(mcx_workspace *workspace, const char *path)
             g_hash_table_add(written, mcx_secret_bytes_copy(row->octets)))
             fwrite(row->octets.data, 1, row->octets.len, file);
     }
-    if (mcx_close_output(workspace, file, path))
-        g_ptr_array_add(report->exports,
-                        (void *)mcx_say(report, "Wrote %s to %s",
-                                        mcx_count(report, g_hash_table_size(written), "row"), path));
+    mcx_close_export(workspace, file, path);
+    mcx_note_export(report, g_hash_table_size(written), "row", path, "no key was delivered or proved right");
     mcx_spool_close(&spool);
     g_hash_table_unref(written);
 }

@@ -44,6 +44,7 @@ typedef struct mcx_layers {
     mcx_fragment fragment;
     bool joined; /* a fragment whose datagram became whole */
     bool blank;  /* its payload was zeroed */
+    bool kept;   /* where only chosen frames are */
     GPtrArray
         *pieces; /* of mcx_layers, not owned: the fragments that this one is made of, in order. Or NULL */
 } mcx_layers;

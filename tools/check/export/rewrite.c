@@ -2,8 +2,10 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/export/rewrite.h"
 
-#include "plugin/records/record.h"
+#include "keys/base/each.h"
 #include "tools/check/export/fragments.h"
+#include "tools/check/export/interfaces.h"
+#include "tools/check/run/upper_pdu.h"
 
 /* Blocks are held back this long, as a later fragment or segment may change them. */
 enum {
@@ -20,6 +22,7 @@ typedef struct {
     unsigned depth;
     mcx_layers *layers[1 + MAX_NESTING]; /* the frame, then each datagram that it makes whole */
     GPtrArray *comments;                 /* or NULL */
+    GPtrArray *pdus;                     /* of GByteArray: the frames that stand in its place; or NULL */
 } held_block;
 
 struct mcx_rewriter {
@@ -27,6 +30,8 @@ struct mcx_rewriter {
     mcx_sdp_editor *editor;
     mcx_fragments *fragments;
     GArray *link_types; /* of uint16_t, by interface */
+    mcx_interfaces interfaces;
+    bool drops_others;
     GQueue held;
     size_t held_octets;
     uint32_t frames;
@@ -45,9 +50,15 @@ mcx_rewriter *mcx_rewriter_new(FILE *out, mcx_sdp_editor *editor)
                             .editor = editor,
                             .fragments = mcx_fragments_new(),
                             .link_types = g_array_new(FALSE, FALSE, sizeof(uint16_t)),
+                            .interfaces = mcx_interfaces_new(),
                             .secret_frames = g_hash_table_new(NULL, NULL),
                             .secret_flows = g_hash_table_new_full(flow_hash, flow_equal, g_free, NULL) };
     return self;
+}
+
+void mcx_rewriter_drop_others(mcx_rewriter *self)
+{
+    self->drops_others = true;
 }
 
 static void add_secret_flow(mcx_rewriter *self, mcx_endpoint a, mcx_endpoint b)
@@ -107,29 +118,48 @@ static void blank_if_secret(const mcx_rewriter *self, const held_block *held, mc
     g_free(zeros);
 }
 
-static void write_oldest(mcx_rewriter *self)
+static void write_frame(mcx_rewriter *self, const held_block *held, const GByteArray *octets, bool is_pdu)
 {
-    held_block *held = g_queue_pop_head(&self->held);
-    mcx_layers *packet = held->layers[0];
+    mcx_packet_block packet = held->packet;
 
-    if (packet) {
-        mcx_sdp_editor_finish(self->editor, packet);
-        blank_if_secret(self, held, packet);
+    packet.interface = mcx_interfaces_number(&self->interfaces, self->out, packet.interface, is_pdu);
+    packet.octets = (mcx_bytes){ octets->data, octets->len };
+    packet.uncaptured = is_pdu ? 0 : packet.uncaptured;
+    mcx_packet_block_write(self->out, &packet, held->comments);
+}
+
+static void write_packet(mcx_rewriter *self, held_block *held, mcx_layers *packet)
+{
+    mcx_sdp_editor_finish(self->editor, packet);
+    blank_if_secret(self, held, packet);
+    if (held->pdus && !packet->blank) {
+        MCX_EACH_POINTER (const GByteArray, pdu, held->pdus)
+            write_frame(self, held, pdu, true);
+    } else if (packet->kept || !self->drops_others) {
         if (packet->blank)
             add_comment(held, g_strdup("mcx-check has left out this exchange with a KMS"));
         self->blanked += packet->blank;
-        held->packet.octets = (mcx_bytes){ packet->octets->data, packet->octets->len };
-        mcx_packet_block_write(self->out, &held->packet, held->comments);
-        mcx_fragments_expire(self->fragments, held->frame);
-    } else {
-        mcx_block_write(self->out, held->block.type,
-                        (mcx_bytes){ held->block.body->data, held->block.body->len });
+        write_frame(self, held, packet->octets, false);
     }
+    mcx_fragments_expire(self->fragments, held->frame);
+}
+
+static void write_oldest(mcx_rewriter *self)
+{
+    held_block *held = g_queue_pop_head(&self->held);
+    uint32_t type = held->block.type;
+
+    if (held->layers[0])
+        write_packet(self, held, held->layers[0]);
+    else if (!self->drops_others || type == MCX_BLOCK_SECTION || type == MCX_BLOCK_INTERFACE)
+        mcx_interfaces_write_block(&self->interfaces, self->out, &held->block);
     self->held_octets -= held->block.body->len;
     for (unsigned i = 0; i < held->depth; i++)
         mcx_layers_free(held->layers[i]);
     if (held->comments)
         g_ptr_array_unref(held->comments);
+    if (held->pdus)
+        g_ptr_array_unref(held->pdus);
     g_byte_array_unref(held->block.body);
     g_free(held);
 }
@@ -224,6 +254,42 @@ void mcx_rewriter_comment(mcx_rewriter *self, mcx_bytes text)
         add_comment(held, g_utf8_make_valid((const char *)text.data, (gssize)text.len));
 }
 
+static void mark_kept(mcx_layers *packet)
+{
+    packet->kept = true;
+    for (unsigned i = 0; packet->pieces && i < packet->pieces->len; i++)
+        mark_kept(packet->pieces->pdata[i]);
+}
+
+void mcx_rewriter_keep(mcx_rewriter *self)
+{
+    const held_block *held = g_queue_peek_tail(&self->held);
+
+    if (held && held->depth > 0)
+        mark_kept(held->layers[held->depth - 1]);
+}
+
+/* The SIP messages of one segment stay one frame, so that those after it keep their numbers. */
+bool mcx_rewriter_put_pdu(mcx_rewriter *self, const mcx_pdu *pdu)
+{
+    held_block *held = g_queue_peek_tail(&self->held);
+    GByteArray *frame = mcx_upper_pdu_tags(pdu);
+    bool fits = held && held->depth > 0 && frame->len + pdu->is.octets.len <= MCX_MAX_UPPER_PDU_LEN;
+
+    if (fits && !held->pdus)
+        held->pdus = g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref);
+    if (fits) {
+        GByteArray *last = mcx_pointer_at(held->pdus, held->pdus->len - 1);
+
+        if (!last || g_strcmp0(pdu->dissector, "sip.tcp") != 0 ||
+            last->len + pdu->is.octets.len > MCX_MAX_UPPER_PDU_LEN)
+            g_ptr_array_add(held->pdus, last = g_byte_array_ref(frame));
+        g_byte_array_append(last, pdu->is.octets.data, (guint)pdu->is.octets.len);
+    }
+    g_byte_array_unref(frame);
+    return fits;
+}
+
 unsigned mcx_rewriter_finish(mcx_rewriter *self)
 {
     unsigned blanked;
@@ -233,6 +299,7 @@ unsigned mcx_rewriter_finish(mcx_rewriter *self)
     blanked = self->blanked;
     mcx_fragments_free(self->fragments);
     g_array_unref(self->link_types);
+    mcx_interfaces_clear(&self->interfaces);
     g_hash_table_unref(self->secret_frames);
     g_hash_table_unref(self->secret_flows);
     g_free(self);

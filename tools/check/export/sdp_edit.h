@@ -21,7 +21,7 @@ void mcx_sdp_editor_see(mcx_sdp_editor *editor, mcx_layers *packet);
 /* Changes TCP. A line may span segments, so call it when later packets have been seen as well. */
 void mcx_sdp_editor_finish(mcx_sdp_editor *editor, mcx_layers *packet);
 
-/* The number of wanted lines that were found nowhere, as they are inside TLS or ESP. */
+/* The number of wanted lines that were found nowhere, as they are compressed or coded. */
 unsigned mcx_sdp_editor_missed(const mcx_sdp_editor *editor);
 
 #endif

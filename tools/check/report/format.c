@@ -7,8 +7,6 @@
 #include "tools/check/report/story.h"
 #include "tools/check/report/verdict.h"
 
-#include <gio/gio.h>
-
 static const char *keep(const mcx_report *report, char *text)
 {
     const char *kept = text ? mcx_say(report, "%s", text) : NULL;
@@ -46,15 +44,13 @@ const char *mcx_time(const mcx_report *report, int64_t unix_us)
 const char *mcx_address(const mcx_report *report, const mcx_endpoint *endpoint)
 {
     bool is_ipv6 = endpoint->address_len == 16;
-    GInetAddress *address;
-    const char *host;
+    char spelt[MCX_ADDRESS_SIZE];
 
     if (endpoint->address_len == 0)
         return NULL;
-    address = g_inet_address_new_from_bytes(endpoint->address,
-                                            is_ipv6 ? G_SOCKET_FAMILY_IPV6 : G_SOCKET_FAMILY_IPV4);
-    host = keep(report, g_inet_address_to_string(address));
-    g_object_unref(address);
+
+    const char *host = mcx_say(report, "%s", mcx_spell_address(endpoint, spelt));
+
     return endpoint->port == 0 ? host : mcx_say(report, is_ipv6 ? "[%s]:%u" : "%s:%u", host, endpoint->port);
 }
 
@@ -366,5 +362,5 @@ const char *mcx_missing_key_row(const mcx_report *report, const mcx_missing_key 
         remark = mcx_say(report, "; delivered in frame %s", mcx_frame_name(report, key->delivered_in));
     return mcx_say(report, "%-5s 0x%08x  <key>  %s  # %s%s",
                    purpose < MCX_PURPOSE_COUNT ? mcx_purpose_name(purpose) : "<type>", key->key_id,
-                   key->delivered_in != 0 ? "      " : "<RAND>", use, remark);
+                   key->needs_rand ? "<RAND>" : "      ", use, remark);
 }

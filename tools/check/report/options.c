@@ -9,8 +9,9 @@ enum {
     MAX_ACCESS_LIMIT_MS = 3600 * 1000
 };
 
-static const char summary[] = "Prints the calls and findings in captures of 3GPP Mission Critical traffic.\n"
-                              "Several captures, or a folder of them, count as one.";
+static const char summary[] =
+    "Prints the calls and findings in captures of 3GPP Mission Critical traffic.\n"
+    "Several captures, or a folder of them, count as one. \"-\" is the standard input.";
 
 static const char statuses[] =
     "Exit status:\n"
@@ -59,6 +60,7 @@ static char *read_words(mcx_options *o, char **argv, char **access_limit)
         MANY("set", 0, &o->values, "NAME=VALUE", "A value for the scenario"),
         FLAG("embed-audio", 0, &o->embed_audio, "Put the speech of each burst into the HTML report"),
         ONE("audio", 0, &o->audio, "DIR", "Write a WAV file for each talk burst"),
+        ONE("data", 0, &o->data, "DIR", "Write each text and file of MCData"),
         ONE("decrypted", 0, &o->decrypted, "FILE", "Write a pcapng file with plain RTP and RTCP"),
         ONE("export-keys", 0, &o->export_keys, "FILE", "Write the keys that the capture delivered or used"),
         FLAG("masters-only", 0, &o->masters_only, "Export SRTP master keys in their place"),
@@ -99,7 +101,7 @@ static char *keep_captures(mcx_options *options)
     char *fault = NULL;
 
     for (char **word = options->captures + 1; options->captures[0] && *word; word++) {
-        if (past_options || **word != '-')
+        if (past_options || **word != '-' || g_str_equal(*word, "-"))
             g_strv_builder_add(captures, *word);
         else if (g_str_equal(*word, "--"))
             past_options = true;
@@ -168,18 +170,24 @@ static char *check_values(mcx_options *options, const char *access_limit)
             &(o)->raised, &(o)->expected, &(o)->values \
     }
 
-char *mcx_options_parse(mcx_options *options, char **argv)
+void mcx_options_complete(mcx_options *options)
 {
     char ***lists[] = LISTS_OF(options);
+
+    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++) {
+        if (!*lists[i])
+            *lists[i] = g_new0(char *, 1);
+    }
+}
+
+char *mcx_options_parse(mcx_options *options, char **argv)
+{
     char *access_limit = NULL;
     char *fault;
 
     *options = (mcx_options){ .access_limit_us = -1 };
     fault = read_words(options, argv, &access_limit);
-    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++) {
-        if (!*lists[i])
-            *lists[i] = g_new0(char *, 1);
-    }
+    mcx_options_complete(options);
     split_at_commas(&options->waived);
     split_at_commas(&options->raised);
     split_at_commas(&options->expected);
@@ -194,8 +202,8 @@ char *mcx_options_parse(mcx_options *options, char **argv)
 void mcx_options_clear(mcx_options *o)
 {
     char ***lists[] = LISTS_OF(o);
-    char *texts[] = { o->profile, o->tshark, o->user,      o->call,        o->junit,   o->json,
-                      o->html,    o->audio,  o->decrypted, o->export_keys, o->scenario };
+    char *texts[] = { o->profile, o->tshark, o->user,      o->call,        o->junit,    o->json,
+                      o->html,    o->audio,  o->decrypted, o->export_keys, o->scenario, o->data };
 
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         g_strfreev(*lists[i]);

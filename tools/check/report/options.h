@@ -18,13 +18,16 @@ typedef struct {
 
     char *scenario, **values; /* NAME=VALUE */
     char *junit, *json, *html;
-    char *audio, *decrypted, *export_keys;
+    char *audio, *data, *decrypted, *export_keys;
     gboolean require_working, embed_audio, masters_only, quiet, version;
 } mcx_options;
 
 /* NULL, or what is wrong with the usage (free it with g_free). Even then the options hold what could be read,
  * so that the reports can be written. --help prints and exits. */
 char *mcx_options_parse(mcx_options *options, char **argv);
+
+/* Gives each list that is NULL an empty one. */
+void mcx_options_complete(mcx_options *options);
 void mcx_options_clear(mcx_options *options);
 
 bool mcx_id_matches(char *const *patterns, const char *id);

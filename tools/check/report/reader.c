@@ -97,6 +97,14 @@ static bool add_hit(mcx_report *report, const mcx_hit *hit)
     return true;
 }
 
+static bool add_piece(mcx_report *report, mcx_hop_piece piece)
+{
+    piece.text.data = (const uint8_t *)g_string_chunk_insert_len(report->texts, (const char *)piece.text.data,
+                                                                 (gssize)piece.text.len);
+    g_array_append_val(report->pieces, piece);
+    return piece.sha256 != NULL;
+}
+
 static void add_hint(mcx_hint *sum, const mcx_hint *hint)
 {
     sum->first_frame = sum->count > 0 ? MIN(sum->first_frame, hint->first_frame) : hint->first_frame;
@@ -121,6 +129,11 @@ static bool add(mcx_report *report, mcx_record *record)
         return add_message(report, &record->message);
     case MCX_RECORD_step:
         return add_step(report, &record->step);
+    case MCX_RECORD_piece:
+        return add_piece(report, record->piece);
+    case MCX_RECORD_exchange:
+        g_array_append_val(report->exchanges, record->exchange);
+        return true;
     case MCX_RECORD_hit:
         return add_hit(report, &record->hit);
     case MCX_RECORD_logged_key:

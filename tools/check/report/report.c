@@ -19,6 +19,9 @@ mcx_report *mcx_report_new(const mcx_options *options)
     report->frame_runs = NEW_ARRAY(mcx_frame_run);
     report->calls = NEW_ARRAY(mcx_report_call);
     report->procedures = NEW_ARRAY(mcx_report_procedure);
+    report->pieces = NEW_ARRAY(mcx_hop_piece);
+    report->exchanges = NEW_ARRAY(mcx_file_exchange);
+    report->data = NEW_ARRAY(mcx_data_item);
     report->logged_keys = NEW_ARRAY(mcx_logged_key);
     report->identities = NEW_ARRAY(mcx_party);
     report->evidence = NEW_ARRAY(mcx_step);
@@ -81,6 +84,11 @@ void mcx_report_free(mcx_report *report)
     }
     MCX_EACH (mcx_scenario_step, step, report->scenario)
         g_array_unref(step->hits);
+    MCX_EACH (mcx_data_item, item, report->data)
+        g_array_unref(item->recipients);
+    g_array_unref(report->data);
+    g_array_unref(report->pieces);
+    g_array_unref(report->exchanges);
     g_array_unref(report->procedures);
     g_array_unref(report->logged_keys);
     g_array_unref(report->identities);

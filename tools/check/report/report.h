@@ -71,6 +71,24 @@ typedef struct {
     GPtrArray *findings; /* those on its messages that belong to no call */
 } mcx_report_procedure;
 
+/* What became of an MCData message on the way to one user. */
+typedef struct {
+    const char *user; /* or the address */
+    mcx_receipt receipt;
+    const char *detail; /* "Read", "SIP 486"; or NULL */
+    uint32_t frame;     /* that shows it */
+} mcx_recipient;
+
+/* A text or a file of MCData, over all of its hops. */
+typedef struct {
+    mcx_hop_piece is; /* its first hop, with the facts that go with it */
+    uint32_t content; /* the number of the piece that has its content */
+    bool has_content; /* false if it stayed closed, or is a file that is only offered */
+    mcx_receipt receipt;
+    GArray *recipients; /* of mcx_recipient */
+    bool in_scope;
+} mcx_data_item;
+
 typedef enum {
     MCX_STEP_SKIPPED,
     MCX_STEP_PASSED,
@@ -98,6 +116,7 @@ typedef struct {
     mcx_fate fate; /* NO_KEY, NO_RAND, NO_USER or NEVER_VERIFIED */
     uint32_t count, first_frame;
     uint32_t delivered_in; /* the frame of an I_MESSAGE with this ID, or 0 */
+    bool needs_rand;       /* SRTP uses it, and no I_MESSAGE in the capture can be its own */
 } mcx_missing_key;
 
 typedef enum {
@@ -118,6 +137,8 @@ typedef struct {
     uint32_t frames;
     GArray *calls;           /* of mcx_report_call; number n is at n - 1 */
     GArray *procedures;      /* of mcx_report_procedure */
+    GArray *pieces;          /* of mcx_hop_piece */
+    GArray *exchanges;       /* of mcx_file_exchange */
     GArray *logged_keys;     /* of mcx_logged_key */
     GArray *identities;      /* of mcx_party */
     GArray *evidence;        /* of mcx_step */
@@ -136,6 +157,8 @@ typedef struct {
     uint64_t out_of_scope; /* findings */
     unsigned calls_in_scope, procedures_in_scope;
     unsigned outcomes[MCX_OUTCOMES], results[MCX_RESULTS]; /* of those */
+    GArray *data;                                          /* of mcx_data_item; those in scope */
+    unsigned receipts[MCX_RECEIPTS];                       /* of those */
     bool has_traffic;
     GArray *missing_keys; /* of mcx_missing_key */
     GPtrArray *unmet;     /* patterns of --expect that nothing matched */

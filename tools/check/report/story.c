@@ -12,7 +12,8 @@ enum {
 bool mcx_has_trouble(const mcx_report *report)
 {
     return report->outcomes[MCX_CALL_FAILED] + report->outcomes[MCX_DEGRADED] + report->results[MCX_REFUSED] +
-               report->results[MCX_UNANSWERED] >
+               report->results[MCX_UNANSWERED] + report->receipts[MCX_RECEIPT_UNDELIVERED] +
+               report->receipts[MCX_RECEIPT_REFUSED] >
            0;
 }
 
@@ -31,6 +32,8 @@ const char *mcx_outcomes_text(const mcx_report *report)
         { report->outcomes[MCX_DEGRADED], "call", "worked only in part" },
         { report->results[MCX_REFUSED], "procedure", "met a refusal" },
         { report->results[MCX_UNANSWERED], "procedure", "got no answer" },
+        { report->receipts[MCX_RECEIPT_UNDELIVERED] + report->receipts[MCX_RECEIPT_REFUSED], "message",
+          "did not arrive" },
         { report->outcomes[MCX_WORKED], "call", "worked" },
         { report->results[MCX_SUCCEEDED], "procedure", "succeeded" },
         { report->outcomes[MCX_OUTCOME_UNKNOWN], "call", "cannot be judged" },

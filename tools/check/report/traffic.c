@@ -94,21 +94,31 @@ static void note_missing_key(index_table *index, mcx_report *report, const mcx_t
     if (key->count == 0)
         *key = (mcx_missing_key){ traffic->key_id, traffic->fate, .first_frame = traffic->tally.first.frame };
     key->count += traffic->tally.count;
+    key->needs_rand |= traffic->kind == MCX_TRAFFIC_RTP || traffic->kind == MCX_TRAFFIC_RTCP;
 }
 
-/* A key is often delivered outside the scope of the verdict. */
+/* A key is often delivered outside the scope of the verdict. The I_MESSAGE of a GMK has a GUK-ID in place of
+ * the key's own, so one that stayed closed may be that of any GMK. */
 static void find_deliveries(mcx_report *report)
 {
     GHashTable *frames = g_hash_table_new(NULL, NULL);
+    bool has_closed_gmk = false;
 
     MCX_EACH (const mcx_traffic, traffic, report->traffic) {
         void *id = GUINT_TO_POINTER(traffic->key_id);
 
-        if (traffic->kind == MCX_TRAFFIC_MIKEY && !g_hash_table_contains(frames, id))
+        if (traffic->kind != MCX_TRAFFIC_MIKEY)
+            continue;
+        has_closed_gmk |= traffic->fate != MCX_FATE_OPENED && mcx_purpose_of(traffic->key_id) == MCX_GMK;
+        if (!g_hash_table_contains(frames, id))
             g_hash_table_insert(frames, id, GUINT_TO_POINTER(traffic->tally.first.frame));
     }
-    MCX_EACH (mcx_missing_key, key, report->missing_keys)
+    MCX_EACH (mcx_missing_key, key, report->missing_keys) {
         key->delivered_in = GPOINTER_TO_UINT(g_hash_table_lookup(frames, GUINT_TO_POINTER(key->key_id)));
+        if (key->fate != MCX_FATE_NO_RAND &&
+            (key->delivered_in != 0 || (has_closed_gmk && mcx_purpose_of(key->key_id) == MCX_GMK)))
+            key->needs_rand = false;
+    }
     g_hash_table_unref(frames);
 }
 

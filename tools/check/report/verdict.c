@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/report/verdict.h"
 
+#include "tools/check/report/data.h"
 #include "tools/check/report/format.h"
 #include "tools/check/report/story.h"
 
@@ -21,6 +22,7 @@ void mcx_weigh(mcx_report *report)
     report->has_traffic = report->calls_in_scope + report->procedures_in_scope > 0;
     mcx_weigh_traffic(report, scope);
     mcx_weigh_findings(report, scope);
+    mcx_weigh_data(report, scope);
     mcx_scope_free(scope);
     mcx_match_scenario(report);
 }
@@ -75,6 +77,15 @@ static void decide_demands(mcx_report *report)
                                                    : mcx_say(report, "No errors, %s", warnings));
 }
 
+static const mcx_report_finding *over_limit(const mcx_report *report)
+{
+    MCX_EACH (const mcx_report_finding, finding, report->findings) {
+        if (finding->is.finding == MCX_CAPTURE_OVER_LIMIT && finding->standing == MCX_COUNTS)
+            return finding;
+    }
+    return NULL;
+}
+
 void mcx_decide(mcx_report *report)
 {
     if (report->failure)
@@ -88,6 +99,10 @@ void mcx_decide(mcx_report *report)
     else if (report->closed > 0)
         conclude(report, MCX_NO_VERDICT,
                  mcx_say(report, "%s stayed closed", mcx_count(report, report->closed, "protected packet")));
+    else if (over_limit(report))
+        conclude(report, MCX_NO_VERDICT,
+                 mcx_say(report, "Frame %s is over a limit of mcx, and was not read in full",
+                         mcx_frame_name(report, over_limit(report)->is.tally.first.frame)));
     else
         decide_demands(report);
 }

@@ -4,16 +4,16 @@
 
 #include "keys/base/text.h"
 #include "tools/check/run/pcapng.h"
+#include "tools/check/run/pipe.h"
 
 #include <errno.h>
 #include <gcrypt.h>
-#include <glib/gstdio.h>
 
 static void add_capture(mcx_report *report, const char *path)
 {
     mcx_capture_file capture = { .name = mcx_say(report, "%s", path) };
-    /* To Wireshark's programs, a name that starts with "-" is an option or the standard input. */
-    char *safe_path = g_strconcat(path[0] == '-' ? "./" : "", path, NULL);
+    /* To Wireshark's programs, a name that starts with "-" is an option. */ char *safe_path =
+        g_strconcat(path[0] == '-' && path[1] ? "./" : "", path, NULL);
     char *base = g_path_get_basename(path);
 
     capture.path = g_string_chunk_insert(report->texts, safe_path);
@@ -52,7 +52,7 @@ static void tell_labels_apart(mcx_report *report)
 void mcx_find_captures(mcx_report *report)
 {
     for (char **path = report->options->captures; *path; path++) {
-        GPtrArray *entries = mcx_list_folder(*path);
+        GPtrArray *entries = g_str_equal(*path, "-") ? NULL : mcx_list_folder(*path);
 
         if (entries) {
             add_folder(report, *path, entries);
@@ -72,13 +72,15 @@ static bool hash_file(mcx_report *report, mcx_capture_file *capture, FILE *file)
 
     if (gcry_md_open(&hash, GCRY_MD_SHA256, 0) != 0)
         return mcx_fail(report, "libgcrypt offers no SHA-256");
-    for (size_t len; (len = fread(chunk, 1, sizeof chunk, file)) > 0; capture->size += len)
+    for (size_t len; mcx_may_go_on(report) && (len = fread(chunk, 1, sizeof chunk, file)) > 0;
+         capture->size += len)
         gcry_md_write(hash, chunk, len);
     digest = mcx_hex_encode((mcx_bytes){ gcry_md_read(hash, 0), gcry_md_get_algo_dlen(GCRY_MD_SHA256) });
     capture->sha256 = ferror(file) ? NULL : mcx_say(report, "%s", digest);
     g_free(digest);
     gcry_md_close(hash);
-    return capture->sha256 || mcx_fail(report, "Cannot read the capture %s", capture->name);
+    return capture->sha256 ? mcx_may_go_on(report)
+                           : mcx_fail(report, "Cannot read the capture %s", capture->name);
 }
 
 static bool hash_capture(mcx_report *report, mcx_capture_file *capture)
@@ -87,7 +89,9 @@ static bool hash_capture(mcx_report *report, mcx_capture_file *capture)
     bool hashed;
 
     if (g_file_test(capture->path, G_FILE_TEST_EXISTS) && !g_file_test(capture->path, G_FILE_TEST_IS_REGULAR))
-        return mcx_fail(report, "The capture %s must be a regular file, as it is read twice", capture->name);
+        return mcx_fail(report,
+                        "The capture %s must be a regular file, as it is read twice. Give a pipe as \"-\"",
+                        capture->name);
     file = g_fopen(capture->path, "rb");
     if (!file)
         return mcx_fail(report, "Cannot read the capture %s: %s", capture->name, g_strerror(errno));
@@ -113,18 +117,17 @@ static void drop_repeats(mcx_report *report)
 static bool start_on_captures(mcx_workspace *workspace, mcx_child *child, const char *const *command)
 {
     GPtrArray *argv = g_ptr_array_new();
-    char *program = mcx_companion(workspace, command[0]);
+
     bool started;
 
-    g_ptr_array_add(argv, program);
-    while (*++command)
-        g_ptr_array_add(argv, (void *)*command);
+    while (*command)
+        g_ptr_array_add(argv, (void *)*command++);
     MCX_EACH (const mcx_capture_file, capture, workspace->report->captures)
         g_ptr_array_add(argv, (void *)capture->path);
     g_ptr_array_add(argv, NULL);
-    started = mcx_child_start(workspace, child, (const char *const *)argv->pdata);
+    started = mcx_companion_start(workspace, child, (const char **)argv->pdata);
     g_ptr_array_unref(argv);
-    g_free(program);
+
     return started;
 }
 
@@ -145,7 +148,7 @@ static bool take_inventory(mcx_workspace *workspace, inventory *stock)
 
     if (!start_on_captures(workspace, &child, (const char *const[]){ "capinfos", "-c", "-I", "-M", NULL }))
         return false;
-    for (char *line; (line = mcx_child_line(&child)); g_free(line)) {
+    for (char *line; (line = mcx_child_line(&child));) {
         unsigned capture = stock->frames->len - 1;
         uint64_t count;
 
@@ -182,7 +185,7 @@ static void check_runs(mcx_report *report, const inventory *stock)
 }
 
 /* Copies the merged capture to a file, and notes where each frame came from. */
-static bool store_merged(mcx_report *report, GInputStream *merged, FILE *file, const inventory *stock)
+static bool store_merged(mcx_report *report, FILE *merged, FILE *file, const inventory *stock)
 {
     mcx_block block = { .body = g_byte_array_new() };
     mcx_block_result result;
@@ -213,7 +216,7 @@ static bool merge(mcx_workspace *workspace, const inventory *stock)
     if (!file)
         return false;
     if (start_on_captures(workspace, &child, command)) {
-        bool whole = store_merged(workspace->report, G_INPUT_STREAM(child.output), file, stock);
+        bool whole = store_merged(workspace->report, child.output, file, stock);
 
         if (mcx_child_finish(workspace, &child) && !whole)
             mcx_fail(workspace->report, "mergecap wrote a damaged capture");
@@ -229,7 +232,9 @@ bool mcx_prepare_captures(mcx_workspace *workspace)
     bool merged;
 
     MCX_EACH (mcx_capture_file, capture, report->captures) {
-        if (!hash_capture(report, capture))
+        if (g_str_equal(capture->path, "-"))
+            capture->path = mcx_store_standard_input(workspace);
+        if (!capture->path || !hash_capture(report, capture))
             return false;
     }
     drop_repeats(report);

@@ -2,127 +2,104 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/run/workspace.h"
 
-#include <signal.h>
-
-static volatile sig_atomic_t interrupted;
-
-#ifdef G_OS_UNIX
-static volatile sig_atomic_t running_child;
-
-static void interrupt(int signal_number)
+/* stderr goes into a file, so that neither pipe can fill up while the other is read. */
+static bool spawn(mcx_child *child, const char *profile, const char *const *argv, GError **error)
 {
-    interrupted = signal_number;
-    if (running_child > 0)
-        kill(running_child, SIGTERM);
-}
+    char **environment =
+        profile ? g_environ_setenv(g_get_environ(), "WIRESHARK_CONFIG_DIR", profile, TRUE) : NULL;
+    FILE *errors = g_fopen(child->errors_path, "wb");
+    int output = -1;
+    bool started = g_spawn_async_with_pipes_and_fds(NULL, argv, (const char *const *)environment,
+                                                    G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL,
+                                                    NULL, -1, -1, errors ? fileno(errors) : -1, NULL, NULL, 0,
+                                                    &child->process, NULL, &output, NULL, error);
 
-void mcx_catch_interrupts(void)
-{
-    static const int signals[] = { SIGINT, SIGTERM, SIGHUP };
-
-    for (size_t i = 0; i < G_N_ELEMENTS(signals); i++) {
-        if (signal(signals[i], interrupt) == SIG_IGN)
-            signal(signals[i], SIG_IGN);
-    }
-}
-
-static void watch(GSubprocess *process)
-{
-    const char *id = process ? g_subprocess_get_identifier(process) : NULL;
-
-    running_child = id ? (sig_atomic_t)g_ascii_strtoll(id, NULL, 10) : 0;
-}
-#else
-void mcx_catch_interrupts(void)
-{
-}
-
-static void watch(GSubprocess *process G_GNUC_UNUSED)
-{
-}
-#endif
-
-char *mcx_companion(const mcx_workspace *workspace, const char *name)
-{
-    char *folder = g_path_get_dirname(workspace->tshark);
-    char *beside = g_build_filename(folder, name, NULL);
-    char *found = g_str_equal(folder, ".") ? NULL : g_find_program_in_path(beside);
-
-    g_free(beside);
-    g_free(folder);
-    return found ? found : g_strdup(name);
-}
-
-static GSubprocess *spawn(const mcx_child *child, const char *profile, const char *const *argv,
-                          GError **error)
-{
-    GSubprocessLauncher *launcher = g_subprocess_launcher_new(G_SUBPROCESS_FLAGS_STDOUT_PIPE);
-    GSubprocess *process;
-
-    if (profile)
-        g_subprocess_launcher_setenv(launcher, "WIRESHARK_CONFIG_DIR", profile, TRUE);
-#ifdef G_OS_UNIX
-    /* Into a file, so that neither pipe can fill up while the other is read. */
-    remove(child->errors_path);
-    g_subprocess_launcher_set_stderr_file_path(launcher, child->errors_path);
-#endif
-    process = g_subprocess_launcher_spawnv(launcher, argv, error);
-    g_object_unref(launcher);
-    return process;
+    if (errors)
+        fclose(errors);
+    g_strfreev(environment);
+    child->output = started ? fdopen(output, "rb") : NULL;
+    return started;
 }
 
 bool mcx_child_start(mcx_workspace *workspace, mcx_child *child, const char *const *argv)
 {
     mcx_report *report = workspace->report;
     const char *profile = mcx_temporary_path(workspace, "profile");
-    char *name;
     GError *error = NULL;
 
-    if (!profile)
+    if (!profile || !mcx_may_go_on(report))
         return false;
-    if (interrupted)
-        return mcx_fail(report, "The run was interrupted");
-    g_mkdir_with_parents(profile, 0700);
-    name = g_path_get_basename(argv[0]);
+
+    char *name = g_path_get_basename(argv[0]);
+
     *child = (mcx_child){ .name = mcx_say(report, "%s", name),
                           .errors_path = mcx_temporary_path(workspace, "stderr") };
     g_free(name);
-    child->process = spawn(child, report->options->profile ? NULL : profile, argv, &error);
-    if (!child->process) {
+    g_mkdir_with_parents(profile, 0700);
+    if (!spawn(child, report->options->profile ? NULL : profile, argv, &error)) {
         mcx_fail(report, "Cannot run %s: %s", argv[0],
                  g_error_matches(error, G_SPAWN_ERROR, G_SPAWN_ERROR_NOENT) ? "it is not installed"
                                                                             : error->message);
         g_error_free(error);
         return false;
     }
-    watch(child->process);
-    child->output = g_data_input_stream_new(g_subprocess_get_stdout_pipe(child->process));
-    g_buffered_input_stream_set_buffer_size(G_BUFFERED_INPUT_STREAM(child->output), 1 << 16);
+    mcx_watch_child(child->process);
+    child->line = g_string_new(NULL);
     return true;
+}
+
+bool mcx_companion_start(mcx_workspace *workspace, mcx_child *child, const char **argv)
+{
+    char *folder = g_path_get_dirname(workspace->tshark), *beside = g_build_filename(folder, argv[0], NULL);
+    char *found = g_str_equal(folder, ".") ? NULL : g_find_program_in_path(beside);
+
+    argv[0] = found ? found : argv[0];
+
+    bool started = mcx_child_start(workspace, child, argv);
+
+    g_free(found);
+    g_free(beside);
+    g_free(folder);
+    return started;
 }
 
 char *mcx_child_line(mcx_child *child)
 {
-    gsize len = 0;
-    char *line = g_data_input_stream_read_line(child->output, &len, NULL, NULL);
+    GString *line = g_string_truncate(child->line, 0);
+    char part[4096];
 
-    if (line && len > 0 && line[len - 1] == '\r')
-        line[len - 1] = '\0';
-    return line;
+    while (!mcx_is_interrupted() && fgets(part, sizeof part, child->output)) {
+        g_string_append(line, part);
+        if (line->len > 0 && line->str[line->len - 1] == '\n')
+            return g_string_truncate(line, strcspn(line->str, "\r\n"))->str;
+    }
+    return NULL;
+}
+
+typedef struct {
+    bool has_ended, has_succeeded;
+} ending;
+
+static void note_ending(GPid process, int status, void *result)
+{
+    *(ending *)result = (ending){ true, g_spawn_check_wait_status(status, NULL) };
+    mcx_watch_child(0);
+    g_spawn_close_pid(process);
 }
 
 bool mcx_child_wait(mcx_workspace *workspace, mcx_child *child, char **errors)
 {
-    bool succeeded;
+    ending result = { false, false };
 
-    /* This closes the pipe, which ends a child whose output is no longer read. */
-    g_object_unref(child->output);
-    succeeded = g_subprocess_wait_check(child->process, NULL, NULL);
-    watch(NULL);
-    g_object_unref(child->process);
+    /* This ends a child whose output is no longer read. */
+    fclose(child->output);
+    g_string_free(child->line, TRUE);
+    g_child_watch_add(child->process, note_ending, &result);
+    while (!result.has_ended)
+        g_main_context_iteration(NULL, TRUE);
     if (!g_file_get_contents(child->errors_path, errors, NULL, NULL))
         *errors = g_strdup("");
-    return interrupted ? mcx_fail(workspace->report, "The run was interrupted") : succeeded;
+    return mcx_may_go_on(workspace->report) && result.has_succeeded;
 }
 
 bool mcx_child_finish(mcx_workspace *workspace, mcx_child *child)

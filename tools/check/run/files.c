@@ -1,17 +1,8 @@
-/* Creates output files, and keeps them off the inputs.
+/* Finds the inputs of a run, so that no output replaces one.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/run/workspace.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <glib/gstdio.h>
-
-#ifdef G_OS_WIN32
-#include <io.h>
-#else
-#include <unistd.h>
-#define O_BINARY 0
-#endif
 
 static int compare_paths(gconstpointer a, gconstpointer b)
 {
@@ -52,17 +43,6 @@ bool mcx_is_capture(const char *path)
     return found;
 }
 
-static char *identity_by_gio(const char *path)
-{
-    GFile *file = g_vfs_get_file_for_path(g_vfs_get_local(), path);
-    GFileInfo *info = g_file_query_info(file, G_FILE_ATTRIBUTE_ID_FILE, G_FILE_QUERY_INFO_NONE, NULL, NULL);
-    char *identity = info ? g_strdup(g_file_info_get_attribute_string(info, G_FILE_ATTRIBUTE_ID_FILE)) : NULL;
-
-    g_clear_object(&info);
-    g_object_unref(file);
-    return identity;
-}
-
 /* The same for all names and links of a file. NULL if there is no such file. */
 static char *identity_of(const char *path)
 {
@@ -70,29 +50,41 @@ static char *identity_of(const char *path)
 
     if (g_stat(path, &status) != 0)
         return NULL;
-    /* GIO resolves ".." by the text, which is wrong behind a link. It serves where there are no inodes. */
-    if (status.st_ino == 0)
-        return identity_by_gio(path);
-    return g_strdup_printf("%jx:%jx", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    if (status.st_ino != 0)
+        return g_strdup_printf("%" PRIx64 ":%" PRIx64, (uint64_t)status.st_dev, (uint64_t)status.st_ino);
+
+    /* Where there are no inodes, as on Windows, names have no case. */
+    char *absolute = g_canonicalize_filename(path, NULL), *folded = g_ascii_strdown(absolute, -1);
+
+    g_free(absolute);
+    return folded;
 }
 
-/* False if there is no such file, or it has a role already. */
-static bool claim(mcx_workspace *workspace, const char *path, const char *role)
+bool mcx_claim(mcx_workspace *workspace, const char *path, const char *role)
 {
     char *identity = identity_of(path);
 
     return identity && g_hash_table_insert(workspace->claimed, identity, (void *)role);
 }
 
+const char *mcx_role_of(const mcx_workspace *workspace, const char *path)
+{
+    char *identity = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? identity_of(path) : NULL;
+    const char *role = identity ? g_hash_table_lookup(workspace->claimed, identity) : NULL;
+
+    g_free(identity);
+    return role;
+}
+
 static void protect(mcx_workspace *workspace, const char *path)
 {
-    claim(workspace, path, "an input");
+    mcx_claim(workspace, path, "an input");
 }
 
 /* Any file in a folder of keys may hold keys. */
 static void protect_tree(mcx_workspace *workspace, const char *path)
 {
-    GPtrArray *entries = claim(workspace, path, "an input") ? mcx_list_folder(path) : NULL;
+    GPtrArray *entries = mcx_claim(workspace, path, "an input") ? mcx_list_folder(path) : NULL;
 
     for (unsigned i = 0; entries && i < entries->len; i++)
         protect_tree(workspace, entries->pdata[i]);
@@ -165,7 +157,7 @@ void mcx_protect_inputs(mcx_workspace *workspace)
     if (options->profile)
         protect_in_profile(workspace, options->profile);
     for (char **path = options->captures; *path; path++)
-        protect(workspace, *path);
+        protect(workspace, g_str_equal(*path, "-") ? "/dev/stdin" : *path);
     MCX_EACH (const mcx_capture_file, capture, workspace->report->captures)
         protect(workspace, capture->path);
 }
@@ -185,66 +177,4 @@ bool mcx_check_key_paths(mcx_workspace *workspace)
             return mcx_fail(workspace->report, "Cannot read the log %s: %s", *path, g_strerror(errno));
     }
     return true;
-}
-
-static const char *role_of(const mcx_workspace *workspace, const char *path, mcx_output_kind kind)
-{
-    char *identity = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? identity_of(path) : NULL;
-    const char *role = identity ? g_hash_table_lookup(workspace->claimed, identity) : NULL;
-
-    g_free(identity);
-    if (!role && kind != MCX_OUTPUT_CAPTURE && mcx_is_capture(path))
-        return "a capture";
-    return role;
-}
-
-/* An old file makes way, as others may hold it open. A device or a pipe is written as it is. */
-static int create_secret(const char *path)
-{
-    GStatBuf status;
-
-    if (g_stat(path, &status) == 0 && !g_file_test(path, G_FILE_TEST_IS_REGULAR))
-        return g_open(path, O_WRONLY | O_BINARY, 0);
-    if (g_file_test(path, G_FILE_TEST_IS_SYMLINK))
-        return g_chmod(path, 0600) == 0 || errno == ENOENT ? g_creat(path, 0600) : -1;
-    if (g_unlink(path) != 0 && errno != ENOENT)
-        return -1;
-    return g_open(path, O_WRONLY | O_BINARY | O_CREAT | O_EXCL, 0600);
-}
-
-FILE *mcx_create_output(mcx_workspace *workspace, const char *path, mcx_output_kind kind)
-{
-    const char *role = role_of(workspace, path, kind);
-    FILE *file;
-
-    if (role) {
-        mcx_fail(workspace->report, "Will not overwrite %s, which is %s", path, role);
-        return NULL;
-    }
-    if (kind == MCX_OUTPUT_SECRET) {
-        int descriptor = create_secret(path);
-
-        file = descriptor >= 0 ? fdopen(descriptor, "wb") : NULL;
-    } else {
-        file = g_fopen(path, "wb");
-    }
-    if (file)
-        claim(workspace, path, "another output");
-    else
-        mcx_fail(workspace->report, "Cannot write %s: %s", path, g_strerror(errno));
-    return file;
-}
-
-bool mcx_close_output(mcx_workspace *workspace, FILE *file, const char *path)
-{
-    bool written = !ferror(file);
-
-    if (fclose(file) != 0 || !written)
-        return mcx_fail(workspace->report, "Cannot write %s: %s", path, g_strerror(errno));
-    return true;
-}
-
-bool mcx_is_terminal(FILE *file)
-{
-    return isatty(fileno(file));
 }

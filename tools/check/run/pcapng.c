@@ -14,21 +14,18 @@ static size_t padded(size_t len)
     return (len + 3) & ~(size_t)3;
 }
 
-mcx_block_result mcx_block_read(GInputStream *stream, mcx_block *block)
+mcx_block_result mcx_block_read(FILE *file, mcx_block *block)
 {
     uint32_t head[2];
-    gsize got = 0;
+    size_t got = fread(head, 1, sizeof head, file);
 
-    if (!g_input_stream_read_all(stream, head, sizeof head, &got, NULL, NULL))
-        return MCX_BLOCK_DAMAGED;
-    if (got == 0)
+    if (got == 0 && !ferror(file))
         return MCX_BLOCK_NO_MORE;
     if (got < sizeof head || head[1] < FRAMING_LEN || head[1] > MAX_BLOCK_LEN || head[1] % 4 != 0)
         return MCX_BLOCK_DAMAGED;
     block->type = head[0];
     g_byte_array_set_size(block->body, head[1] - sizeof head);
-    if (!g_input_stream_read_all(stream, block->body->data, block->body->len, &got, NULL, NULL) ||
-        got < block->body->len)
+    if (fread(block->body->data, block->body->len, 1, file) != 1)
         return MCX_BLOCK_DAMAGED;
     g_byte_array_set_size(block->body, head[1] - FRAMING_LEN);
     return MCX_BLOCK_READ;

@@ -5,7 +5,6 @@
 
 #include "keys/base/bytes.h"
 
-#include <gio/gio.h>
 #include <stdio.h>
 
 enum {
@@ -28,7 +27,7 @@ typedef enum {
     MCX_BLOCK_DAMAGED,
 } mcx_block_result;
 
-mcx_block_result mcx_block_read(GInputStream *stream, mcx_block *block);
+mcx_block_result mcx_block_read(FILE *file, mcx_block *block);
 void mcx_block_write(FILE *file, uint32_t type, mcx_bytes body);
 
 /* Whether Wireshark gives a block of this type a frame number. */

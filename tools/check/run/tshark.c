@@ -40,13 +40,16 @@ static char *records_command(const mcx_options *options, bool progress)
     return g_strconcat(MCX_RECORDS_COMMAND, progress ? "," MCX_RECORDS_PROGRESS : "",
                        options->audio || options->embed_audio ? "," MCX_RECORDS_AUDIO : "",
                        options->decrypted ? "," MCX_RECORDS_DECRYPTED : "", options->export_keys ? keys : "",
+                       options->data ? "," MCX_RECORDS_DATA : "",
+                       options->decrypted && (options->call || options->user) ? "," MCX_RECORDS_MEMBERS : "",
                        NULL);
 }
 
 static char **command_line(const mcx_workspace *workspace, bool progress)
 {
     const mcx_options *options = workspace->report->options;
-    const char *const start[] = { workspace->tshark, "-2", "-n", "-q", "-r", workspace->capture };
+    const char *const start[] = { workspace->tshark, "-2", "-n", workspace->tree ? "-V" : "-q", "-r",
+                                  workspace->capture };
     char *records = records_command(options, progress);
     GStrvBuilder *argv = g_strv_builder_new();
     char **words;
@@ -107,8 +110,10 @@ static bool read_output(mcx_workspace *workspace, mcx_child *child)
     bool ended = false;
     mcx_record record;
 
-    for (char *line; (line = mcx_child_line(child)); g_free(line)) {
+    for (char *line; (line = mcx_child_line(child));) {
         g_string_assign(unchanged, line);
+        if (workspace->tree && !g_str_has_prefix(line, MCX_RECORD_MARK))
+            g_string_append_printf(workspace->tree, "%s\n", line);
 
         mcx_record_type type = mcx_read_line(workspace->report, line, &record);
 
@@ -163,7 +168,7 @@ static const char *tshark_release(mcx_workspace *workspace)
 
     if (!mcx_child_start(workspace, &child, (const char *const[]){ workspace->tshark, "--version", NULL }))
         return NULL;
-    for (char *line; (line = mcx_child_line(&child)); g_free(line)) {
+    for (char *line; (line = mcx_child_line(&child));) {
         mcx_bytes rest = mcx_bytes_of_text(line), major, minor;
 
         if (mcx_take_prefix(&rest, "TShark (Wireshark) ") && mcx_take_until(&rest, '.', &major) &&
@@ -218,15 +223,16 @@ static bool open_spool(mcx_workspace *workspace)
     const mcx_options *options = workspace->report->options;
     const char *path;
 
-    if (!options->audio && !options->embed_audio && !options->decrypted && !options->export_keys)
+    if (!options->audio && !options->embed_audio && !options->data && !options->decrypted &&
+        !options->export_keys)
         return true;
     path = mcx_temporary_path(workspace, "spool");
     if (!path)
         return false;
-    workspace->spool = fopen(path, "w+b");
+    workspace->spool = g_fopen(path, "w+b");
     if (!workspace->spool)
         return mcx_fail(workspace->report, "Cannot write %s: %s", path, g_strerror(errno));
-    remove(path);
+    g_remove(path);
     return true;
 }
 
@@ -246,7 +252,7 @@ bool mcx_run_tshark(mcx_workspace *workspace)
     ended = read_output(workspace, &child);
     succeeded = mcx_child_wait(workspace, &child, &errors);
     MCX_EACH_POINTER (const char, problem, report->key_problems)
-        fprintf(stderr, "mcx-check: %s\n", problem);
+        fprintf(stderr, "%s: %s\n", g_get_prgname(), problem);
     if (!succeeded || !ended)
         explain_failure(workspace, errors);
     else if (strstr(errors, "Dissector bug, protocol MC"))
@@ -271,7 +277,7 @@ bool mcx_spool_next(mcx_spool_reader *reader)
 {
     uint32_t len;
 
-    if (fread(&len, sizeof len, 1, reader->file) != 1)
+    if (mcx_is_interrupted() || fread(&len, sizeof len, 1, reader->file) != 1)
         return false;
     g_byte_array_set_size(reader->line, len);
     return fread(reader->line->data, 1, len, reader->file) == len &&

@@ -1,12 +1,35 @@
-/* The temporary folder of a run, and its choice of tshark.
+/* The start and end of a run, its temporary folder, and its choice of tshark.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/run/workspace.h"
-
-#include <glib/gstdio.h>
+#include "keys/base/crypto.h"
 
 enum {
     MAX_LINKS = 16
 };
+
+char **mcx_start_program(const char *name, char **argv G_GNUC_UNUSED)
+{
+    g_set_prgname(name);
+    mcx_crypto_init();
+    mcx_catch_signals();
+#ifdef G_OS_WIN32
+    return g_win32_get_command_line();
+#else
+    return g_strdupv(argv);
+#endif
+}
+
+int mcx_end_program(mcx_report *report)
+{
+    mcx_flush_stdout(report);
+    if (report->failure)
+        fprintf(stderr, "%s: %s\n", g_get_prgname(), report->failure);
+
+    mcx_verdict status = report->failure ? MCX_NO_VERDICT : report->status;
+
+    mcx_report_free(report);
+    return (int)status;
+}
 
 /* The folder of this program, also when it was started through links. */
 static char *own_folder(const char *argv0)
@@ -28,21 +51,28 @@ static char *own_folder(const char *argv0)
     return folder;
 }
 
-/* In a build folder, the launcher beside this program loads the plugin that was built with it. */
+/* In a build folder, the launcher beside this program loads the plugin that was built with it. The installers
+ * for Windows and macOS put tshark on no PATH. */
 static char *choose_tshark(const mcx_options *options, const char *argv0)
 {
     const char *chosen = options->tshark ? options->tshark : g_getenv("MCX_TSHARK");
-    char *folder, *launcher;
 
     if (chosen && *chosen)
         return g_strdup(chosen);
-    folder = own_folder(argv0);
-    launcher = folder ? g_build_filename(folder, "mcx-tshark", NULL) : NULL;
+
+    char *folder = own_folder(argv0), *found = NULL;
+    char *places[] = { folder ? g_build_filename(folder, "mcx-tshark", NULL) : NULL, g_strdup("tshark"),
+                       g_getenv("ProgramFiles")
+                           ? g_build_filename(g_getenv("ProgramFiles"), "Wireshark", "tshark", NULL)
+                           : NULL,
+                       g_strdup("/Applications/Wireshark.app/Contents/MacOS/tshark") };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
+        found = found || !places[i] ? found : g_find_program_in_path(places[i]);
+        g_free(places[i]);
+    }
     g_free(folder);
-    if (launcher && g_file_test(launcher, G_FILE_TEST_IS_EXECUTABLE))
-        return launcher;
-    g_free(launcher);
-    return g_strdup("tshark");
+    return found ? found : g_strdup("tshark");
 }
 
 void mcx_workspace_open(mcx_workspace *workspace, mcx_report *report, const char *argv0)

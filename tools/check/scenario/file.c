@@ -6,6 +6,7 @@
 #include "keys/keyfile/encoding.h"
 
 #include <errno.h>
+#include <glib/gstdio.h>
 #include <stdio.h>
 
 enum {
@@ -17,7 +18,7 @@ enum {
 static GBytes *load(mcx_report *report, const char *path)
 {
     g_autofree uint8_t *octets = g_malloc(MAX_FILE_SIZE + 1);
-    FILE *file = fopen(path, "rb");
+    FILE *file = g_fopen(path, "rb");
     size_t len = file ? fread(octets, 1, MAX_FILE_SIZE + 1, file) : 0;
 
     if (!file || ferror(file))

@@ -1,6 +1,12 @@
 /* The HTML report: one page without scripts, which loads nothing.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/write/html.h"
+#include "keys/base/text.h"
+#include "tools/check/report/data.h"
+
+enum {
+    MAX_TEXT_LEN = 500
+};
 
 static const unsigned char style[] = {
 #include "report_css.inc"
@@ -60,6 +66,32 @@ static void write_scenario(GString *out, const mcx_report *report)
                    step->name, classes[step->result], mcx_step_result_name(step->result),
                    step->frame ? mcx_frame_name(report, step->frame) : "",
                    step->result == MCX_STEP_FAILED ? mcx_step_failure(report, step) : "");
+    }
+    mcx_html_close_table(out);
+    g_string_append(out, "</section>\n");
+}
+
+static void write_data(GString *out, const mcx_report *report)
+{
+    static const char *const classes[MCX_RECEIPTS] = { "excused", "excused", "good", "error", "error" };
+
+    if (report->data->len == 0)
+        return;
+    g_string_append(out, "<section><h2>Messages and files</h2>\n");
+    mcx_html_open_table(out, "Frame|Sender|Receiver|Content|Result");
+    MCX_EACH (const mcx_data_item, item, report->data) {
+        const mcx_hop_piece *is = &item->is;
+        char *text = mcx_printable(mcx_slice(is->text, 0, MAX_TEXT_LEN));
+
+        mcx_markup(out,
+                   "<tr><td>%s</td><td class=\"text\">%s</td><td class=\"text\">%s</td><td "
+                   "class=\"text\">%s<br><code>%s%s</code></td>"
+                   "<td class=\"text\"><span class=\"tag %s\">%s</span>%s</td></tr>\n",
+                   mcx_frame_name(report, is->tally.first.frame), mcx_data_sender(report, item),
+                   mcx_data_receiver(report, item), mcx_data_title(report, item), text,
+                   is->text.len > MAX_TEXT_LEN ? "..." : "", classes[item->receipt],
+                   mcx_receipt_name(item->receipt), mcx_data_details(report, item));
+        g_free(text);
     }
     mcx_html_close_table(out);
     g_string_append(out, "</section>\n");
@@ -134,6 +166,7 @@ void mcx_write_html(GString *out, const mcx_report *report)
     write_verdict(out, report);
     write_missing_keys(out, report);
     write_scenario(out, report);
+    write_data(out, report);
     mcx_html_calls(out, report, ladders);
     mcx_html_procedures(out, report, ladders);
     write_outside_calls(out, report);

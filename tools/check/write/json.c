@@ -193,6 +193,7 @@ void mcx_write_json(GString *out, const mcx_report *report)
     put_hints(json, report);
     mcx_json_texts(json, "key_file_problems", report->key_problems->pdata, report->key_problems->len);
     mcx_json_calls(json);
+    mcx_json_data(json);
     put_scenario(json, report);
     mcx_json_close(json, '}');
     g_string_append_c(out, '\n');

@@ -54,7 +54,8 @@ static void put_message(mcx_json *json, const void *element)
     static const char *const kinds[MCX_EVENT_KINDS] = { [MCX_EVENT_SIP] = "sip",
                                                         [MCX_EVENT_MONP] = "monp",
                                                         [MCX_EVENT_CONTROL] = "control",
-                                                        [MCX_EVENT_MEDIA] = "media" };
+                                                        [MCX_EVENT_MEDIA] = "media",
+                                                        [MCX_EVENT_MSRP] = "msrp" };
     const mcx_message *message = element;
 
     mcx_json_moment(json, "at", message->at);

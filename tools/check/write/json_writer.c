@@ -1,6 +1,7 @@
 /* The syntax of the JSON report.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/write/json_writer.h"
+#include "keys/base/text.h"
 
 static void new_line(mcx_json *json)
 {
@@ -53,6 +54,24 @@ void mcx_json_text(mcx_json *json, const char *name, const char *text)
         g_string_append_c(json->out, *c);
     }
     g_string_append_c(json->out, '"');
+}
+
+void mcx_json_raw_text(mcx_json *json, const char *name, mcx_bytes text)
+{
+    char *valid = g_utf8_make_valid((const char *)text.data, (gssize)text.len);
+
+    put_literal(json, name, "\"");
+    for (const char *c = valid; *c; c = g_utf8_next_char(c)) {
+        gunichar character = g_utf8_get_char(c);
+
+        if (character == '"' || character == '\\' ||
+            (character <= UINT16_MAX && !mcx_is_printable(character)))
+            g_string_append_printf(json->out, "\\u%04x", character);
+        else
+            g_string_append_unichar(json->out, character);
+    }
+    g_string_append_c(json->out, '"');
+    g_free(valid);
 }
 
 void mcx_json_number(mcx_json *json, const char *name, uint64_t value)

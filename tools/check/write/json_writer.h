@@ -15,6 +15,8 @@ typedef struct {
 void mcx_json_open(mcx_json *json, const char *name, char bracket);
 void mcx_json_close(mcx_json *json, char bracket);
 void mcx_json_text(mcx_json *json, const char *name, const char *text);
+/* A user's own text, with its line ends. All that is not printable is written as an escape of JSON. */
+void mcx_json_raw_text(mcx_json *json, const char *name, mcx_bytes text);
 void mcx_json_number(mcx_json *json, const char *name, uint64_t value);
 void mcx_json_number_if(mcx_json *json, const char *name, bool known, uint64_t value);
 void mcx_json_flag(mcx_json *json, const char *name, bool value);
@@ -31,5 +33,8 @@ void mcx_json_objects(mcx_json *json, const char *name, GArray *array, void (*pu
 
 /* json_calls.c: the members "calls" and "procedures". */
 void mcx_json_calls(mcx_json *json);
+
+/* json_data.c: the member "data". */
+void mcx_json_data(mcx_json *json);
 
 #endif

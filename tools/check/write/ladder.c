@@ -1,5 +1,5 @@
 /* A ladder diagram: a lane for each party, and a row for each arrow. Rows are blocks, so they fold and break
- *  * across pages.
+ * across pages.
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/write/html.h"
 
@@ -162,7 +162,7 @@ static void write_label(const ladder *l, const mcx_message *message)
     const mcx_report *report = l->page->report;
     const char *remark = message->summary;
 
-    if (message->kind != MCX_EVENT_SIP && g_strcmp0(message->user, message->sender) != 0 &&
+    if (!remark && message->kind != MCX_EVENT_SIP && g_strcmp0(message->user, message->sender) != 0 &&
         g_strcmp0(message->user, message->receiver) != 0)
         remark = message->user;
     if (message->kind == MCX_EVENT_MEDIA)
@@ -180,7 +180,8 @@ static void write_row(ladder *l, const row *each)
     static const char *const classes[MCX_EVENT_KINDS] = { [MCX_EVENT_SIP] = "sip",
                                                           [MCX_EVENT_MONP] = "sip",
                                                           [MCX_EVENT_CONTROL] = "floor",
-                                                          [MCX_EVENT_MEDIA] = "rtp" };
+                                                          [MCX_EVENT_MEDIA] = "rtp",
+                                                          [MCX_EVENT_MSRP] = "rtp" };
     const mcx_message *message = &each->is;
     unsigned from = lane_of(l, message->sender, &message->src),
              to = lane_of(l, message->receiver, &message->dst);

@@ -1,5 +1,6 @@
 /* The summary for a terminal or a CI log.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tools/check/report/data.h"
 #include "tools/check/report/format.h"
 #include "tools/check/report/story.h"
 #include "tools/check/write/writers.h"
@@ -10,6 +11,7 @@ enum {
     MAX_KEYS = 20,
     MAX_CALLS = 20,
     MAX_PROCEDURES = 20,
+    MAX_MESSAGES = 20,
     MAX_FINDINGS = 30,
 };
 
@@ -91,6 +93,26 @@ static void write_procedures(GString *out, const mcx_report *report)
         }
     }
     write_rest(out, report, report->procedures_in_scope, shown, "more procedure");
+}
+
+/* Without their texts, as a CI log has many readers. Where there are many, those that arrived give way. */
+static void write_data(GString *out, const mcx_report *report)
+{
+    unsigned shown = 0;
+
+    if (report->data->len > 0)
+        g_string_append_c(out, '\n');
+    MCX_EACH (const mcx_data_item, item, report->data) {
+        if (shown == MAX_MESSAGES ||
+            (report->data->len > MAX_MESSAGES && item->receipt < MCX_RECEIPT_UNDELIVERED))
+            continue;
+        g_string_append_printf(
+            out, "Frame %s: %s, from %s to %s: %s%s\n", mcx_frame_name(report, item->is.tally.first.frame),
+            mcx_data_title(report, item), mcx_data_sender(report, item), mcx_data_receiver(report, item),
+            mcx_receipt_name(item->receipt), mcx_data_details(report, item));
+        shown++;
+    }
+    write_rest(out, report, report->data->len, shown, "more message");
 }
 
 static void write_scenario(GString *out, const mcx_report *report)
@@ -194,6 +216,7 @@ void mcx_write_summary(GString *out, const mcx_report *report)
         write_head(out, report);
         write_procedures(out, report);
         write_calls(out, report);
+        write_data(out, report);
         write_scenario(out, report);
         write_findings(out, report);
         write_missing_keys(out, report);

@@ -1,0 +1,11 @@
+/* From what a user pastes to the octets of a message.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef MCX_TOOLS_DECODE_TEXT_H
+#define MCX_TOOLS_DECODE_TEXT_H
+
+#include "keys/base/bytes.h"
+
+/* Of hex or base64 in any character encoding; an SDP line stays text. NULL if it is none of these. */
+GBytes *mcx_pasted_octets(mcx_bytes pasted);
+
+#endif
