@@ -33,14 +33,15 @@ static unsigned status_in(mcx_bytes words)
     return (unsigned)status;
 }
 
-/* start-end/total, counted from 1. The end is of no use, as a sender may interrupt any chunk (7.3.1). */
+/* start-end/total, counted from 1. The end is "*" in a chunk that its sender may interrupt (7.1.1). */
 static void read_range(mcx_bytes range, mcx_msrp *msrp)
 {
-    mcx_bytes start = MCX_NO_BYTES, end;
+    mcx_bytes start = MCX_NO_BYTES, end = MCX_NO_BYTES;
     uint64_t first = 0;
 
     mcx_take_until(&range, '-', &start);
     mcx_take_until(&range, '/', &end);
+    mcx_decimal(mcx_trim(end), INT64_MAX, &msrp->end);
     mcx_decimal(mcx_trim(range), INT64_MAX, &msrp->total);
     msrp->has_bad_range = !mcx_decimal(mcx_trim(start), INT64_MAX, &first) || first == 0;
     msrp->offset = msrp->has_bad_range ? 0 : first - 1;
@@ -122,4 +123,12 @@ mcx_msrp_extent mcx_msrp_parse(mcx_bytes octets, mcx_msrp *msrp)
     }
     msrp->body.content = reader;
     return msrp->len > 0 ? MCX_MSRP_WHOLE : MCX_MSRP_PARTIAL;
+}
+
+uint64_t mcx_msrp_octets_owed(const mcx_msrp *partial)
+{
+    uint64_t have = partial->offset + partial->body.content.len;
+
+    return partial->end > have ? partial->end - have + strlen(END_LINE "$\r\n") + partial->transaction.len
+                               : 0;
 }

@@ -19,14 +19,17 @@ typedef struct {
     mcx_bytes message_id;
     uint64_t to_path, from_path; /* by mcx_msrp_path */
     mcx_mime_part body;
-    uint64_t offset; /* of the body in its message, from 0 */
-    uint64_t total;  /* octets of the message, or 0 if it is not told */
+    uint64_t offset;     /* of the body in its message, from 0 */
+    uint64_t end, total; /* of the body and of the message; 0 if not told */
     bool has_bad_range;
     bool is_last, is_aborted;
     size_t len; /* to the end of the end-line */
 } mcx_msrp;
 
 mcx_msrp_extent mcx_msrp_parse(mcx_bytes octets, mcx_msrp *msrp);
+
+/* To the end of its end-line, or 0 if that is not known. */
+uint64_t mcx_msrp_octets_owed(const mcx_msrp *partial);
 
 /* Stands for the end of a path, which names a session on one device. Relays come before it. 0 for none. */
 uint64_t mcx_msrp_path(mcx_bytes uris);

@@ -1,5 +1,6 @@
 /* Shows a file of MCData. A protected payload holds less than 64 KiB, so a protected file is a series of
- * them. SPDX-License-Identifier: GPL-2.0-or-later */
+ * them.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/messages/mcdata.h"
 #include "plugin/dissect/mcdata-payloads.h"
 

@@ -1,6 +1,7 @@
 /* Stands in front of the dissectors of the media types that carry keys, SDP and protected XML, as nothing
  * else sees a body on the first pass without a tree. It learns from the outermost body, shows our part of
- * each leaf, and calls whoever had the type before. SPDX-License-Identifier: GPL-2.0-or-later */
+ * each leaf, and calls whoever had the type before.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/hooks/hooks.h"
 
 #include "keys/base/each.h"
@@ -282,15 +283,28 @@ static const media_type *find_type(mcx_bytes name)
     return mcx_take_prefix(&name, media_types[0].type) ? &media_types[0] : NULL;
 }
 
-/* Parts of a later release's types, for which the multipart dissector has not called us. */
-static void show_unknown_parts(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const body_in_hand *body)
+static bool is_plain_octets(const media_type *type)
 {
-    MCX_EACH (const mcx_mime_part, part, body->leaves) {
+    return type && type->kind == FILE_CONTENT && !type->ours_alone;
+}
 
-        if (body->is_ours && !body->is_cut && mcx_part_is_xml(part) && mcx_part_is_ours(part) &&
-            !find_type(part->type))
+/* The multipart dissector does not call us for a later release's types, nor for plain octets. */
+static void show_skipped_parts(const media_type *outermost, tvbuff_t *tvb, packet_info *pinfo,
+                               proto_tree *tree, const body_in_hand *body)
+{
+    bool may_hold_file = body->carrier->transport != MCX_OVER_SIP && !is_plain_octets(outermost);
+
+    if (!body->is_ours || body->is_cut)
+        return;
+    MCX_EACH (const mcx_mime_part, part, body->leaves) {
+        const media_type *type = find_type(part->type);
+
+        if (!type && mcx_part_is_xml(part) && mcx_part_is_ours(part))
             mcx_show_xml(mcx_add_source(tvb, pinfo, part->content, "XML part"), pinfo, tree, part->type,
                          body->leaves);
+        else if (may_hold_file && is_plain_octets(type))
+            mcx_dissect_file(mcx_add_source(tvb, pinfo, part->content, "File part"), pinfo, tree,
+                             body->carrier);
     }
 }
 
@@ -316,7 +330,7 @@ static int dissect_outermost(const media_type *type, mcx_mime_part whole, tvbuff
         mark_body(tvb, pinfo, tree, body);
         if (type)
             len = dissect_part(type, tvb, pinfo, tree, data, body);
-        show_unknown_parts(tvb, pinfo, tree, body);
+        show_skipped_parts(type, tvb, pinfo, tree, body);
     }
     FINALLY
     {
@@ -335,8 +349,10 @@ static int dissect_body(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
         return 0;
     if (p_get_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_CHUNK))
         return (int)tvb_captured_length(tvb);
-    /* Wireshark's MSRP dissector hands over the end-line too. */
-    if (!mcx_is_active(pinfo) || (!current_body(pinfo) && proto_is_frame_protocol(pinfo->layers, "msrp")))
+    /* A part of plain octets is left to show_skipped_parts. Wireshark's MSRP dissector hands over the
+     * end-line too. */
+    if (!mcx_is_active(pinfo) ||
+        (current_body(pinfo) ? is_plain_octets(type) : proto_is_frame_protocol(pinfo->layers, "msrp")))
         return call_next(next_for(type), tvb, pinfo, tree, data);
     body_in_hand *body = current_body(pinfo);
     const ws_media_info *info = data;

@@ -14,7 +14,7 @@
 
 enum {
     MAX_MESSAGE_MIB = 64,
-    MAX_UNTOLD_CHUNK_MIB = 4, /* when Byte-Range has no total */
+    MAX_UNTOLD_CHUNK_MIB = 4, /* when Byte-Range has no end */
     SHORT_CHUNK = 256 << 10,
 };
 
@@ -163,19 +163,20 @@ static void dissect_unit(unit *self, proto_tree *tree)
     mcx_offer_pdu(pinfo, &self->carrier.locator, mcx_tvb_bytes(self->tvb), "msrp");
 }
 
-/* Wireshark copies all that it has each time that it is asked for one more segment. The rest of a long
- * message is certain to follow, if perhaps in later chunks, so it can be awaited in larger steps. */
+/* Wireshark copies all that it has each time that it is asked for one more segment, so a long chunk is
+ * awaited in one step if it tells its end, and only up to a limit if not. */
 static bool ask_for_more(const mcx_msrp *partial, size_t offset, size_t len, packet_info *pinfo)
 {
-    uint64_t have = partial->offset + partial->body.content.len;
-    uint64_t owed = partial->total - MIN(have, partial->total);
+    uint64_t owed = len > SHORT_CHUNK ? mcx_msrp_octets_owed(partial) : 0;
 
-    if (!pinfo->saved_can_desegment || len > (size_t)(partial->total ? MAX_MESSAGE_MIB : MAX_UNTOLD_CHUNK_MIB)
-                                                 << 20)
+    if (owed > MAX_MESSAGE_MIB << 20 || len > MAX_UNTOLD_CHUNK_MIB << 20) {
+        mcx_raise(pinfo, NULL, MCX_CAPTURE_OVER_LIMIT,
+                  "The MSRP chunk is over %d MiB, or over %d MiB without telling its end", MAX_MESSAGE_MIB,
+                  MAX_UNTOLD_CHUNK_MIB);
         return false;
+    }
     pinfo->desegment_offset = (int)offset;
-    pinfo->desegment_len =
-        len > SHORT_CHUNK && owed > 0 ? (uint32_t)MIN(owed, len) : DESEGMENT_ONE_MORE_SEGMENT;
+    pinfo->desegment_len = owed > 0 ? (uint32_t)owed : DESEGMENT_ONE_MORE_SEGMENT;
     return true;
 }
 
@@ -193,6 +194,7 @@ static mcx_bytes skip_stray(mcx_bytes rest, const mcx_origin *origin, const pack
 static void dissect_ours(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, const mcx_origin *origin)
 {
     mcx_bytes all = mcx_tvb_bytes(tvb), rest = all;
+    const bool can_wait = pinfo->can_desegment; /* the dissectors of a body change it */
 
     for (unsigned count = 0; rest.len > 0;) {
         unit next = { .pinfo = pinfo };
@@ -206,7 +208,7 @@ static void dissect_ours(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, co
             next.tvb = tvb_new_subset_length(tvb, (int)mcx_offset_in(all, rest), (int)next.is.len);
             mcx_take(&rest, next.is.len, NULL);
             dissect_unit(&next, tree);
-        } else if (extent == MCX_MSRP_PARTIAL &&
+        } else if (extent == MCX_MSRP_PARTIAL && can_wait &&
                    ask_for_more(&next.is, mcx_offset_in(all, rest), rest.len, pinfo)) {
             if (!PINFO_FD_VISITED(pinfo) && mcx_text_is(next.is.method, "SEND") && next.is.message_id.len > 0)
                 mcx_start_transfer(mcx_current_session()->data, origin, next.is.message_id);
@@ -231,6 +233,16 @@ static mcx_origin connection_of(const packet_info *pinfo)
     return origin;
 }
 
+/* Wireshark's dissector would drop the start of a message whose first line is cut. */
+static bool waits_for_paths(tvbuff_t *tvb, packet_info *pinfo)
+{
+    mcx_msrp first;
+
+    return pinfo->can_desegment && mcx_has_msrp_paths(mcx_current_session()->data, pinfo->num) &&
+           mcx_msrp_parse(mcx_tvb_bytes(tvb), &first) == MCX_MSRP_PARTIAL && first.from_path == 0 &&
+           ask_for_more(&first, 0, tvb_captured_length(tvb), pinfo);
+}
+
 static int dissect_msrp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
     if (!mcx_is_active(pinfo))
@@ -248,9 +260,10 @@ static int dissect_msrp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
         mcx_take(&rest, next.len > 0 ? next.len : rest.len, NULL);
     }
     mcx_open_capture->msrp_frame = pinfo->num;
-    if (!mcx_is_our_connection(facts, &origin))
+    if (mcx_is_our_connection(facts, &origin))
+        dissect_ours(tvb, pinfo, tree, &origin);
+    else if (!waits_for_paths(tvb, pinfo))
         return call_stock(tvb, pinfo, tree, data);
-    dissect_ours(tvb, pinfo, tree, &origin);
     return (int)tvb_captured_length(tvb);
 }
 

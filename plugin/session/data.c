@@ -9,12 +9,13 @@ enum {
     SEARCHED_OCTETS = 4096 /* of a body, for the type of its first parts */
 };
 
-/* All but the last are keyed by fingerprints. */
+/* All tables but the last are keyed by fingerprints. */
 struct mcx_data_facts {
     GHashTable *paths, *file_urls;
     GHashTable *connections; /* to the frame from which each is ours */
     GHashTable *transfers;   /* to the first frame of each that is unfinished */
     GHashTable *unfinished;  /* from a frame to the number of those */
+    uint32_t first_path_frame;
 };
 
 static GHashTable *table_new(void)
@@ -36,8 +37,9 @@ static bool enter(GHashTable *table, uint64_t key, uint32_t value)
 
 mcx_data_facts *mcx_data_facts_new(void)
 {
-    mcx_data_facts facts = { table_new(), table_new(), table_new(), table_new(),
-                             g_hash_table_new(NULL, NULL) };
+    mcx_data_facts facts = {
+        table_new(), table_new(), table_new(), table_new(), g_hash_table_new(NULL, NULL), 0
+    };
 
     return g_memdup2(&facts, sizeof facts);
 }
@@ -52,10 +54,15 @@ void mcx_data_facts_free(mcx_data_facts *facts)
     g_free(facts);
 }
 
-void mcx_add_msrp_path(mcx_data_facts *facts, uint64_t path)
+void mcx_add_msrp_path(mcx_data_facts *facts, uint64_t path, uint32_t frame)
 {
-    if (path)
-        enter(facts->paths, path, 1);
+    if (path && enter(facts->paths, path, 1) && facts->first_path_frame == 0)
+        facts->first_path_frame = frame;
+}
+
+bool mcx_has_msrp_paths(const mcx_data_facts *facts, uint32_t frame)
+{
+    return facts->first_path_frame != 0 && facts->first_path_frame < frame;
 }
 
 static uint64_t mark_of(const mcx_endpoint *endpoint)

@@ -12,7 +12,8 @@ mcx_data_facts *mcx_data_facts_new(void);
 void mcx_data_facts_free(mcx_data_facts *facts);
 
 /* From Mission Critical SDP. */
-void mcx_add_msrp_path(mcx_data_facts *facts, uint64_t path);
+void mcx_add_msrp_path(mcx_data_facts *facts, uint64_t path, uint32_t frame);
+bool mcx_has_msrp_paths(const mcx_data_facts *facts, uint32_t frame);
 
 /* First pass: takes a connection for ours from this frame on, if the message shows that it is.
  * origin->part tells connections between the same ends apart. */

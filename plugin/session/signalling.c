@@ -193,7 +193,7 @@ static void learn_keys_of(mcx_session *session, mcx_sip_body *body, const mcx_mi
                           learn_sdp(session, &message->origin, part->content, is_offer, &body->sdp));
         message->sdp = &body->sdp;
         for (size_t i = 0; i < body->sdp.media_count && message->mission_critical; i++)
-            mcx_add_msrp_path(session->data, body->sdp.media[i].path);
+            mcx_add_msrp_path(session->data, body->sdp.media[i].path, body->message.origin.frame);
         /* Without floor control the SDP does not name the service. */
         if (!body->sdp.service && message->mission_critical)
             body->sdp.service = message->service;

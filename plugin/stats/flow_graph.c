@@ -1,5 +1,6 @@
 /* Wireshark's flow graph: an arrow for each message with its key, and one for each burst's media on each
- * flow. SPDX-License-Identifier: GPL-2.0-or-later */
+ * flow.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/stats/sequence_analysis.h"
 #include "plugin/stats/table.h"
 

@@ -1,5 +1,6 @@
 /* Two taps that see the same packets show how their clocks differ. Taps that each hold one direction do not,
- * but no reply comes before its cause. SPDX-License-Identifier: GPL-2.0-or-later */
+ * but no reply comes before its cause.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/clocks.h"
 
 #include "plugin/track/meanings.h"

@@ -1,5 +1,6 @@
 /* SIP dialogs (TS 24.379 clauses 8, 10 and 11), and the floor requests and grants in their SDP (TS 24.380
- * 14). SPDX-License-Identifier: GPL-2.0-or-later */
+ * 14).
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
 static bool is_method(const mcx_sip_message *said, const char *method)

@@ -44,6 +44,7 @@ static const mcx_procedure_kind kinds[] = {
     { "location", "MESSAGE", NULL, FACT(location), "Report", .verb = "reports a location" },
     { "location", "MESSAGE", NULL, FACT(location), "Request", .is_to_user = true, .verb = "is asked for a location" },
     { "location", "MESSAGE", NULL, FACT(location), "Configuration", .is_to_user = true, .verb = "is told when to report a location" },
+    { "message", "MESSAGE", NULL, FACT(key_kind), "PCK", .is_plain = true, .verb = "sends a message", "to" },
     { "key_download", "MESSAGE", NULL, FACT(key_kind), "", .is_to_user = true, .verb = "is sent a key" },
     { "message", "MESSAGE", .is_plain = true, .verb = "sends a message", "to" },
     { "publication", "PUBLISH", .is_plain = true, .verb = "publishes a state" },

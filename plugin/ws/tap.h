@@ -1,5 +1,6 @@
 /* The plugin's one tap. It is queued once for a frame, on every pass, and its data lives as long as the
- * packet. SPDX-License-Identifier: GPL-2.0-or-later */
+ * packet.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #ifndef MCX_PLUGIN_WS_TAP_H
 #define MCX_PLUGIN_WS_TAP_H
 

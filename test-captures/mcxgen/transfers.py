@@ -52,12 +52,13 @@ class MsrpLeg:
         self.dialog.request("ACK")
         return invite
 
-    def chunks(self, sender: Party, content: Part, size: int = 2048, total: bool = True) -> list[bytes]:
-        """Without `total` the ranges end in */*."""
+    def chunks(self, sender: Party, content: Part, size: int = 2048, total: bool = True,
+               longest_told: int = 2048) -> list[bytes]:
+        """Without `total` the ranges end in */*. A chunk above `longest_told` does not tell its end."""
         message_id, whole, made = self._token(), len(content.content), []
         for start in range(0, max(whole, 1), size):
             piece = content.content[start:start + size]
-            end = start + len(piece) if len(piece) <= 2048 and total else "*"
+            end = start + len(piece) if len(piece) <= longest_told and total else "*"
             headers = (f"Message-ID: {message_id}\r\n"
                        f"Byte-Range: {start + 1}-{end}/{whole if total else '*'}\r\n").encode()
             body = f"Content-Type: {content.type}\r\n\r\n".encode() + piece + b"\r\n" if piece else b""

@@ -1,5 +1,6 @@
 /* Fuzzes the call tracker with logs of events. Hosts, ports and names come from small sets, so that events
- * meet. SPDX-License-Identifier: GPL-2.0-or-later */
+ * meet.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/tracker.h"
 
 typedef struct {

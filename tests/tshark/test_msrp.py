@@ -146,12 +146,22 @@ def test_whose_fault_a_relayed_message_is(tmp_path, spoilt, side):
     assert (found["side"], found["sender"]) == (side, session.alice.uri if side == "client" else None)
 
 
-def test_large_file_in_one_chunk(tmp_path):
+@pytest.mark.parametrize("octets, size, is_told", [(6_000_000, 7_000_000, True), (900_000, 300_000, True),
+                                                   (900_000, 300_000, False)])
+def test_long_chunks(tmp_path, octets, size, is_told):
     session = Session()
-    content = session.lab.random.randbytes(3_000_000)
-    session.leg.send(session.alice, file_part(session.lab, session.group.gmk, content), size=4_000_000)
+    content = session.lab.random.randbytes(octets)
+    file = file_part(session.lab, session.group.gmk, content)
+    chunks = session.leg.chunks(session.alice, file, size, longest_told=size * is_told)
+    session.leg.write(session.alice, b"".join(chunks))
     check_lab(session.lab, tmp_path, "--data", tmp_path / "out").expect(0)
     assert (tmp_path / "out/message1.bin").read_bytes() == content
+
+
+def test_chunk_over_the_limit(tmp_path):
+    session = Session()
+    session.leg.send(session.alice, file_part(session.lab, None, bytes(4_300_000)), size=5_000_000)
+    assert "4 MiB" in check_lab(session.lab, tmp_path).expect(2).findings("capture.over_limit")[0]["text"]
 
 
 def test_decode_as_still_reaches_mcx(tmp_path):

@@ -1,5 +1,6 @@
 /* The interfaces of a rewritten capture. Each of the input may get a twin for upper PDUs, with the same
- * clock. SPDX-License-Identifier: GPL-2.0-or-later */
+ * clock.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #ifndef MCX_TOOLS_CHECK_EXPORT_INTERFACES_H
 #define MCX_TOOLS_CHECK_EXPORT_INTERFACES_H
 

@@ -1,5 +1,6 @@
 /* Copies a pcapng stream with plaintext in place of ciphertext, and without secrets. Frames keep their
- * numbers, unless only chosen ones are wanted. SPDX-License-Identifier: GPL-2.0-or-later */
+ * numbers, unless only chosen ones are wanted.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
 #ifndef MCX_TOOLS_CHECK_EXPORT_REWRITE_H
 #define MCX_TOOLS_CHECK_EXPORT_REWRITE_H
 

@@ -167,9 +167,10 @@ static void add_carrier(assembly *self, guint first, guint end)
 {
     mcx_hop_piece *pieces = (mcx_hop_piece *)(void *)self->report->pieces->data;
     const char *session = session_of(self, &pieces[first]);
-    mcx_hop_piece *facts = NULL, *earlier = pieces[first].transport == MCX_OVER_MSRP
-                                                ? g_hash_table_lookup(self->waiting, session)
-                                                : NULL;
+    mcx_hop_piece *facts = NULL,
+                  *earlier = pieces[first].transport == MCX_OVER_MSRP || pieces[first].tally.call
+                                 ? g_hash_table_lookup(self->waiting, session)
+                                 : NULL;
 
     for (guint i = first; i < end; i++) {
         if (pieces[i].kind != MCX_PIECE_FACTS || pieces[i].notice)

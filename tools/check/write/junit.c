@@ -1,6 +1,7 @@
 /* JUnit XML: a test case for the run, for each call, for what is outside calls, and for each expectation and
- * step. A failure goes with exit status 1, and an error with exit status 2. SPDX-License-Identifier:
- * GPL-2.0-or-later */
+ * step. A failure goes with exit status 1, and an error with exit status 2.
+ * SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tools/check/report/data.h"
 #include "tools/check/report/format.h"
 #include "tools/check/report/story.h"
 #include "tools/check/report/verdict.h"
@@ -94,6 +95,18 @@ static void add_procedure(suite *self, const mcx_report_procedure *procedure)
               is->end.time_us - is->start.time_us);
     if (is->result != MCX_SUCCEEDED)
         add_unmet(self, "result", mcx_result_text(self->report, procedure), is->result != MCX_RESULT_UNKNOWN);
+    close_case(self);
+}
+
+static void add_data(suite *self, const mcx_data_item *item, unsigned number)
+{
+    const mcx_report *report = self->report;
+
+    open_case(self, "data", mcx_say(report, "message %u: %s", number, mcx_data_title(report, item)), 0);
+    if (item->receipt == MCX_RECEIPT_UNDELIVERED || item->receipt == MCX_RECEIPT_REFUSED)
+        add_unmet(self, "result",
+                  mcx_say(report, "%s%s", mcx_receipt_name(item->receipt), mcx_data_details(report, item)),
+                  true);
     close_case(self);
 }
 
@@ -213,6 +226,8 @@ void mcx_write_junit(GString *out, const mcx_report *report)
         if (procedure->in_scope && report->options->require_working)
             add_procedure(&self, procedure);
     }
+    for (unsigned i = 0; i < report->data->len && report->options->require_working; i++)
+        add_data(&self, &g_array_index(report->data, mcx_data_item, i), i + 1);
     MCX_EACH (const mcx_scenario_step, step, report->scenario)
         add_step(&self, step);
 
