@@ -35,6 +35,8 @@ static bool show_packet(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
     if (!mcx_streams_judge(session->streams, &datagram, &judgement) ||
         !(judgement.has_trailer || mcx_control_in(&judgement).len > 0))
         return false;
+    /* No frame has set it up, so none is to be named. */
+    judgement.setup = NULL;
     mcx_dissect_rtp_or_rtcp(tvb, pinfo, tree, &datagram, &judgement);
     return true;
 }

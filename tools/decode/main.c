@@ -40,6 +40,8 @@ static void read_options(mcx_report *report, mcx_options *options, char **argv)
     g_option_context_add_main_entries(context, entries, NULL);
     if (!g_option_context_parse_strv(context, &words, &error))
         mcx_fail(report, "%s", error->message);
+    /* The packet has no stream that a frame could have set up. */
+    options->preferences = g_strsplit("rtp.show_setup_info:FALSE rtcp.show_setup_info:FALSE", " ", -1);
     mcx_options_complete(options);
     g_clear_error(&error);
     g_strfreev(words);
@@ -48,10 +50,17 @@ static void read_options(mcx_report *report, mcx_options *options, char **argv)
 
 static GBytes *read_text(char **words)
 {
-    bool is_given = words[0] && !g_str_equal(words[0], "-");
-    char *text = is_given ? g_strjoinv(" ", words) : g_malloc(MAX_TEXT_LEN + 1);
+    if (words[0] && !g_str_equal(words[0], "-")) {
+        char *joined = g_strjoinv(" ", words);
 
-    return g_bytes_new_take(text, is_given ? strlen(text) : fread(text, 1, MAX_TEXT_LEN + 1, stdin));
+        return g_bytes_new_take(joined, strlen(joined));
+    }
+    if (mcx_is_terminal(stdin))
+        fputs("Paste the message, and end it with Ctrl-D (on Windows, Ctrl-Z and Enter).\n", stderr);
+
+    char *text = g_malloc(MAX_TEXT_LEN + 1);
+
+    return g_bytes_new_take(text, fread(text, 1, MAX_TEXT_LEN + 1, stdin));
 }
 
 /* The addresses are those for documentation (RFC 5737). */

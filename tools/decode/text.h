@@ -5,7 +5,7 @@
 
 #include "keys/base/bytes.h"
 
-/* Of hex or base64 in any character encoding; an SDP line stays text. NULL if it is none of these. */
+/* Of hex, a hex dump or base64, in any character encoding. SDP stays text. NULL if it is none of these. */
 GBytes *mcx_pasted_octets(mcx_bytes pasted);
 
 #endif

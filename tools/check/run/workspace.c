@@ -3,6 +3,11 @@
 #include "tools/check/run/workspace.h"
 #include "keys/base/crypto.h"
 
+#ifdef G_OS_WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
+
 enum {
     MAX_LINKS = 16
 };
@@ -13,6 +18,8 @@ char **mcx_start_program(const char *name, char **argv G_GNUC_UNUSED)
     mcx_crypto_init();
     mcx_catch_signals();
 #ifdef G_OS_WIN32
+    if (!mcx_is_terminal(stdin))
+        _setmode(fileno(stdin), _O_BINARY);
     return g_win32_get_command_line();
 #else
     return g_strdupv(argv);
