@@ -12,6 +12,14 @@
 #define O_BINARY 0
 #endif
 
+/* A signal breaks a write off, and is then the cause to name. */
+static bool fail_to_write(mcx_report *report, const char *target)
+{
+    const char *cause = g_strerror(errno);
+
+    return mcx_may_go_on(report) && mcx_fail(report, "Cannot write %s: %s", target, cause);
+}
+
 /* An old file makes way, as others may hold it open. A device or a pipe is written as it is. */
 static int create_secret(const char *path)
 {
@@ -47,7 +55,7 @@ FILE *mcx_create_output(mcx_workspace *workspace, const char *path, mcx_output_k
     if (file)
         mcx_claim(workspace, path, "another output");
     else
-        mcx_fail(workspace->report, "Cannot write %s: %s", path, g_strerror(errno));
+        fail_to_write(workspace->report, path);
     return file;
 }
 
@@ -69,7 +77,7 @@ bool mcx_close_output(mcx_workspace *workspace, FILE *file, const char *path)
 
     if (fclose(file) == 0 && written)
         return true;
-    mcx_fail(workspace->report, "Cannot write %s: %s", path, g_strerror(errno));
+    fail_to_write(workspace->report, path);
     discard(path);
     return false;
 }
@@ -100,8 +108,7 @@ bool mcx_make_folder(mcx_workspace *workspace, const char *path)
 
 bool mcx_flush_stdout(mcx_report *report)
 {
-    return (fflush(stdout) == 0 && !ferror(stdout)) ||
-           mcx_fail(report, "Cannot write to the standard output: %s", g_strerror(errno));
+    return (fflush(stdout) == 0 && !ferror(stdout)) || fail_to_write(report, "to the standard output");
 }
 
 bool mcx_is_terminal(FILE *file)

@@ -5,7 +5,6 @@
 #include <errno.h>
 
 #ifdef G_OS_WIN32
-#include <fcntl.h>
 #include <io.h>
 #else
 #include <unistd.h>
@@ -20,7 +19,7 @@ enum {
 /* A pipe cannot be polled there, so only its writer's end stops the reading. */
 static bool wait_for_input(void)
 {
-    return _setmode(0, _O_BINARY) != -1;
+    return true;
 }
 #else
 static bool wait_for_input(void)
@@ -29,29 +28,37 @@ static bool wait_for_input(void)
 }
 #endif
 
+/* Returns whether more may come, and can be stored. */
+static bool copy_chunk(mcx_report *report, FILE *file)
+{
+    static uint8_t chunk[1 << 16];
+
+    if (!wait_for_input())
+        return true;
+
+    gssize len = read(0, chunk, sizeof chunk);
+
+    if (len < 0)
+        return errno == EINTR || errno == EAGAIN ||
+               mcx_fail(report, "Cannot read the standard input: %s", g_strerror(errno));
+    return len > 0 && fwrite(chunk, 1, (size_t)len, file) == (size_t)len;
+}
+
 /* Returns whether Ctrl-C has ended it. */
 static bool copy_input(mcx_report *report, FILE *file)
 {
-    static uint8_t chunk[1 << 16];
-    int64_t deadline_us = INT64_MAX;
-    bool has_ended = false;
+    bool is_open = true;
 
-    for (;;) {
-        if (deadline_us == INT64_MAX && mcx_take_ctrl_c())
-            deadline_us = g_get_monotonic_time() + LAST_WORDS_US;
-        if (has_ended || g_get_monotonic_time() > deadline_us || ferror(file) || !mcx_may_go_on(report))
-            return deadline_us != INT64_MAX;
-        if (!wait_for_input())
-            continue;
+    while (is_open && !mcx_is_interrupted())
+        is_open = copy_chunk(report, file);
+    if (!mcx_take_ctrl_c())
+        return false;
 
-        gssize len = read(0, chunk, sizeof chunk);
+    int64_t deadline_us = g_get_monotonic_time() + LAST_WORDS_US;
 
-        if (len > 0)
-            fwrite(chunk, 1, (size_t)len, file);
-        else if (len < 0 && errno != EINTR && errno != EAGAIN)
-            mcx_fail(report, "Cannot read the standard input: %s", g_strerror(errno));
-        has_ended = len == 0;
-    }
+    while (is_open && !mcx_is_interrupted() && g_get_monotonic_time() < deadline_us)
+        is_open = copy_chunk(report, file);
+    return true;
 }
 
 /* editcap complains of a last frame that is cut, and writes all before it. */
@@ -91,6 +98,8 @@ const char *mcx_store_standard_input(mcx_workspace *workspace)
 
     bool was_stopped = copy_input(report, file);
 
+    if (ftell(file) == 0 && mcx_may_go_on(report) && !ferror(file))
+        mcx_fail(report, "The standard input is empty");
     if (!mcx_close_export(workspace, file, path))
         return NULL;
     return was_stopped ? drop_cut_frame(workspace, path) : path;

@@ -7,13 +7,24 @@
 static volatile sig_atomic_t caught;
 
 #ifdef G_OS_UNIX
+#include <unistd.h>
+
 static volatile sig_atomic_t running_child;
+
+/* The C library goes on with a write that a signal broke off half way, and may wait in it for ever. So
+ * signals keep coming until the run has ended. */
+static void nudge(int number G_GNUC_UNUSED)
+{
+    if (caught)
+        alarm(1);
+}
 
 static void note_signal(int number)
 {
     caught = number;
     if (running_child > 0)
         kill(running_child, SIGKILL);
+    alarm(1);
 }
 
 /* Without SA_RESTART, a read or write that waits comes back. A signal that the caller ignores stays so. */
@@ -29,6 +40,7 @@ void mcx_catch_signals(void)
         action.sa_flags = 0;
         sigaction(endings[i], &action, NULL);
     }
+    sigaction(SIGALRM, &(struct sigaction){ .sa_handler = nudge }, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 }
@@ -38,6 +50,12 @@ void mcx_watch_child(GPid child)
     running_child = child;
     if (caught && child > 0)
         kill(child, SIGKILL);
+}
+
+static void forget_signal(void)
+{
+    alarm(0);
+    caught = 0;
 }
 #else
 static void note_signal(int number)
@@ -56,6 +74,11 @@ void mcx_catch_signals(void)
 void mcx_watch_child(GPid child G_GNUC_UNUSED)
 {
 }
+
+static void forget_signal(void)
+{
+    caught = 0;
+}
 #endif
 
 bool mcx_is_interrupted(void)
@@ -72,6 +95,6 @@ bool mcx_take_ctrl_c(void)
 {
     if (caught != SIGINT)
         return false;
-    caught = 0;
+    forget_signal();
     return true;
 }

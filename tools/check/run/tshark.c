@@ -94,12 +94,18 @@ static void show_progress(const mcx_progress *progress, uint32_t *frames)
     }
 }
 
-static void spool(FILE *file, const GString *line)
+static bool fail_to_spool(mcx_report *report)
+{
+    return mcx_fail(report, "Cannot write to the temporary folder: %s", g_strerror(errno));
+}
+
+static bool spool(mcx_workspace *workspace, const GString *line)
 {
     uint32_t len = (uint32_t)line->len + 1;
+    FILE *file = workspace->spool;
 
-    fwrite(&len, sizeof len, 1, file);
-    fwrite(line->str, 1, len, file);
+    return (fwrite(&len, sizeof len, 1, file) == 1 && fwrite(line->str, len, 1, file) == 1) ||
+           fail_to_spool(workspace->report);
 }
 
 /* Whether the records came to their end. */
@@ -107,10 +113,10 @@ static bool read_output(mcx_workspace *workspace, mcx_child *child)
 {
     GString *unchanged = g_string_new(NULL);
     uint32_t frames = 0;
-    bool ended = false;
+    bool ended = false, has_room = true;
     mcx_record record;
 
-    for (char *line; (line = mcx_child_line(child));) {
+    for (char *line; has_room && (line = mcx_child_line(child));) {
         g_string_assign(unchanged, line);
         if (workspace->tree && !g_str_has_prefix(line, MCX_RECORD_MARK))
             g_string_append_printf(workspace->tree, "%s\n", line);
@@ -121,7 +127,7 @@ static bool read_output(mcx_workspace *workspace, mcx_child *child)
         if (type == MCX_RECORD_progress)
             show_progress(&record.progress, &frames);
         else if (type > MCX_RECORD_progress && type < MCX_RECORD_call && workspace->spool)
-            spool(workspace->spool, unchanged);
+            has_room = spool(workspace, unchanged);
     }
     if (frames > 0)
         fprintf(stderr, "\r%40s\r", "");
@@ -243,7 +249,6 @@ bool mcx_run_tshark(mcx_workspace *workspace)
     mcx_child child;
     bool started = open_spool(workspace) && mcx_child_start(workspace, &child, (const char *const *)argv);
     bool ended, succeeded;
-
     char *errors;
 
     g_strfreev(argv);
@@ -260,8 +265,8 @@ bool mcx_run_tshark(mcx_workspace *workspace)
     else if (strstr(errors, "Too many taps queued"))
         mcx_fail(report, "A frame holds more messages and findings than Wireshark can pass on");
     g_free(errors);
-    if (workspace->spool && (fflush(workspace->spool) != 0 || ferror(workspace->spool)))
-        mcx_fail(report, "Cannot write to the temporary folder: %s", g_strerror(errno));
+    if (workspace->spool && fflush(workspace->spool) != 0)
+        fail_to_spool(report);
     if (report->captures->len == 1)
         g_array_index(report->captures, mcx_capture_file, 0).frames = report->frames;
     return !report->failure;
