@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 from harness import BUILD, ENVIRONMENT, ROOT, SAMPLES, run
+from mcxgen.control import GRANTED
 
 SAMPLE = SAMPLES / "group-call"
 RELEASE = next((BUILD / "plugins").iterdir()).name
@@ -28,6 +29,12 @@ def floor_story(capture, keys, *arguments, **options):
                     **options).stdout
 
 
+def assert_shares_installed(share):
+    assert {path.name for path in share.glob("man/man1/*")} == {"mcx-check.1", "mcx-decode.1"}
+    scenarios = {path.name for path in share.glob("mcx/scenarios/*")}
+    assert scenarios == {path.name for path in ROOT.glob("scenarios/*")} != set()
+
+
 def test_install_for_one_user(tmp_path):
     succeeds("cmake", "--build", BUILD, "--target", "install-user",
              env={"PATH": ENVIRONMENT["PATH"], "HOME": str(tmp_path)})
@@ -35,6 +42,10 @@ def test_install_for_one_user(tmp_path):
                         env=as_installed(HOME=tmp_path))
     assert re.search(r"MCPTT +1 +CSK +0x2\w+ +Floor Taken by sip:alice@example.org", story)
     assert succeeds(tmp_path / ".local/bin/mcx-check", "--version").stdout.startswith("mcx-check")
+    tree = succeeds(tmp_path / ".local/bin/mcx-decode", "--tshark", BUILD / "mcx-tshark",
+                    GRANTED.encode(1).hex()).stdout
+    assert "Floor Granted" in tree
+    assert_shares_installed(tmp_path / ".local/share")
 
 
 @pytest.fixture(scope="module")
@@ -58,8 +69,16 @@ def test_package_decrypts_its_own_sample(package, tmp_path):
     story = floor_story(sample / "capture.pcap", sample / "kms", cwd=tmp_path,
                         env=as_installed(HOME=tmp_path, WIRESHARK_PLUGIN_DIR=plugin.parents[2]))
     assert "Floor Taken by sip:bob@example.org" in story
-    for path in ("usr/bin/mcx-check", "usr/share/man/man1/mcx-check.1", "usr/share/wireshark/profiles/MCX"):
+    for path in ("usr/bin/mcx-check", "usr/bin/mcx-decode", "usr/share/wireshark/profiles/MCX"):
         assert (tmp_path / path).exists()
+    assert_shares_installed(tmp_path / "usr/share")
+
+
+def test_every_part_has_the_version_of_the_package(package):
+    version = succeeds("dpkg-deb", "--field", package, "Version").stdout.split("-")[0]
+    for program in ("mcx-check", "mcx-decode"):
+        assert succeeds(BUILD / program, "--version").stdout == f"{program} {version}\n"
+    assert re.search(rf"^mcx\.so\s+{version}\s", succeeds(BUILD / "mcx-tshark", "-G", "plugins").stdout, re.M)
 
 
 def test_profile_colours_and_buttons(tmp_path):
