@@ -11,7 +11,7 @@ static bool show_sdp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
     const mcx_mime_part part = { mcx_bytes_of_text("application/sdp"), .content = mcx_tvb_bytes(tvb) };
     mcx_bytes text = part.content;
 
-    if (text.len < 3 || !memchr("vma", text.data[0], 3) || text.data[1] != '=' ||
+    if (text.len < 3 || !g_ascii_islower(text.data[0]) || text.data[1] != '=' ||
         (mcx_find(text, mcx_bytes_of_text("key-mgmt"), NULL) && !mcx_part_is_ours(&part)))
         return false;
     mcx_dissect_missed_body(&part, tvb, pinfo, tree);
