@@ -16,7 +16,10 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-if(NOT MSVC)
+if(MSVC)
+    add_compile_options(/utf-8)
+    add_compile_definitions(_CRT_SECURE_NO_WARNINGS _CRT_NONSTDC_NO_WARNINGS)
+else()
     add_compile_options(-Wall -Wextra -Wshadow -Wvla -Wformat=2 $<$<BOOL:${MCX_WERROR}>:-Werror>)
 endif()
 if(MCX_SANITIZE)
@@ -31,17 +34,12 @@ add_compile_definitions(MCX_VERSION="${PROJECT_VERSION}")
 include_directories(${PROJECT_SOURCE_DIR})
 
 include(GNUInstallDirs)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.70)
-pkg_check_modules(WIRESHARK REQUIRED IMPORTED_TARGET wireshark>=4.0)
-
-# A plugin loads only into the minor release that it was built for, such as "4.0".
-string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_RELEASE "${WIRESHARK_VERSION}")
-pkg_get_variable(WIRESHARK_PLUGIN_DIR wireshark plugindir)
+include(cmake/libraries.cmake)
+include(cmake/wireshark.cmake)
 
 # A packet passes through many small functions in many files, so the plugin is optimised as a whole, and
 # calls Wireshark without a detour. Other programs use the ordinary code in the same objects, and link quickly.
-if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND NOT MCX_SANITIZE)
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND NOT WIN32 AND NOT MCX_SANITIZE)
     set(MCX_WHOLE_PROGRAM -flto=auto -ffat-lto-objects -fno-plt)
     add_link_options($<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,mcx>,-flto=auto,-fno-lto>)
 endif()

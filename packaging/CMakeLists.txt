@@ -1,9 +1,8 @@
 # Installation for the system, for one user, and as a Debian package.
 
 # Wireshark looks only in its own folders, whatever the prefix of this build.
-pkg_get_variable(wireshark_prefix wireshark prefix)
 set(MCX_PLUGIN_DIR ${WIRESHARK_PLUGIN_DIR}/epan CACHE PATH "Where the plugin is installed")
-set(MCX_PROFILE_DIR ${wireshark_prefix}/share/wireshark/profiles/MCX CACHE PATH "Where the profile is installed")
+set(MCX_PROFILE_DIR ${WIRESHARK_DATA_DIR}/profiles/MCX CACHE PATH "Where the profile is installed")
 
 install(TARGETS mcx LIBRARY DESTINATION ${MCX_PLUGIN_DIR})
 install(DIRECTORY profile/ DESTINATION ${MCX_PROFILE_DIR})
@@ -13,13 +12,17 @@ install(FILES ../LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 install(DIRECTORY ../docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY ../test-captures/group-call DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
 
+if(WIN32)
+    return()
+endif()
+
 # For the launchers.
 file(COPY profile/ DESTINATION ${PROJECT_BINARY_DIR}/config/profiles/MCX)
 
 add_custom_target(install-user
     COMMAND ${CMAKE_COMMAND} -DPLUGIN=$<TARGET_FILE:mcx> -DCHECK=$<TARGET_FILE:mcx-check>
             -DDECODE=$<TARGET_FILE:mcx-decode>
-            -DRELEASE=${WIRESHARK_RELEASE} -DSOURCE=${PROJECT_SOURCE_DIR}
+            -DRELEASE=${WIRESHARK_PLUGIN_ID} -DSOURCE=${PROJECT_SOURCE_DIR}
             -P ${CMAKE_CURRENT_SOURCE_DIR}/install-user.cmake
     DEPENDS mcx mcx-check mcx-decode
     VERBATIM)

@@ -15,11 +15,10 @@ target_link_libraries(mcx_record PUBLIC mcx_track)
 file(GLOB sources CONFIGURE_DEPENDS *.c ws/*.c dissect/*.c hooks/*.c stats/*.c records/*.c)
 list(FILTER sources EXCLUDE REGEX "/record\\.c$")
 add_library(mcx MODULE ${sources})
-target_compile_definitions(mcx PRIVATE WS_BUILD_DLL)
-target_link_libraries(mcx PRIVATE mcx_session mcx_record mcx_audio PkgConfig::WIRESHARK)
+target_link_libraries(mcx PRIVATE mcx_session mcx_record mcx_audio mcx::wireshark)
 set_target_properties(mcx PROPERTIES
     PREFIX ""
-    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugins/${WIRESHARK_RELEASE}/epan)
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugins/${WIRESHARK_PLUGIN_ID}/epan)
 foreach(target mcx mcx_session mcx_track)
     target_compile_options(${target} PRIVATE ${MCX_WHOLE_PROGRAM})
 endforeach()

@@ -1,6 +1,11 @@
 /* The protocol mcx: 3GPP Mission Critical services (MCPTT, MCVideo, MCData) and their security.
  * docs/coverage.md lists the standards and their releases.
  * SPDX-License-Identifier: GPL-2.0-or-later */
+
+/* Only here: on Windows it turns each of Wireshark's declarations from an import into an export, and no file
+ * that has it can use a variable of Wireshark's. */
+#define WS_BUILD_DLL
+
 #include "plugin/dissect/dissectors.h"
 #include "plugin/hooks/hooks.h"
 #include "plugin/lifecycle.h"

@@ -1,0 +1,48 @@
+# The libraries that mcx links, each as a target mcx::NAME.
+if(NOT WIN32)
+    find_package(PkgConfig REQUIRED)
+endif()
+
+# mcx_find_library(NAME PACKAGE pkg-config-name HEADERS file... LIBRARIES name... [STATIC] [OPTIONAL])
+# Windows has no pkg-config, and the libraries that Wireshark is built with there lack its files, so headers and
+# libraries are looked for in CMAKE_PREFIX_PATH. STATIC is for Windows, whose Wireshark comes without that DLL.
+function(mcx_find_library name)
+    cmake_parse_arguments(arg "STATIC;OPTIONAL" PACKAGE "HEADERS;LIBRARIES" ${ARGN})
+    set(required REQUIRED)
+    if(arg_OPTIONAL)
+        set(required "")
+    endif()
+    if(WIN32)
+        mcx_find_files()
+    else()
+        pkg_check_modules(${name} ${required} IMPORTED_TARGET GLOBAL ${arg_PACKAGE})
+        if(${name}_FOUND)
+            add_library(mcx::${name} ALIAS PkgConfig::${name})
+        endif()
+    endif()
+endfunction()
+
+# The Windows half of that function, whose variables it reads.
+function(mcx_find_files)
+    if(arg_STATIC)
+        set(CMAKE_FIND_LIBRARY_SUFFIXES ${CMAKE_STATIC_LIBRARY_SUFFIX})
+    endif()
+    find_library(${name}_LIBRARY NAMES ${arg_LIBRARIES} ${required})
+    if(NOT ${name}_LIBRARY)
+        return()
+    endif()
+    add_library(mcx::${name} INTERFACE IMPORTED GLOBAL)
+    target_link_libraries(mcx::${name} INTERFACE ${${name}_LIBRARY})
+    foreach(header ${arg_HEADERS})
+        get_filename_component(stem ${header} NAME_WE)
+        find_path(${name}_${stem}_DIR ${header} REQUIRED PATH_SUFFIXES glib-2.0 lib/glib-2.0/include libxml2)
+        target_include_directories(mcx::${name} INTERFACE ${${name}_${stem}_DIR})
+    endforeach()
+endfunction()
+
+mcx_find_library(glib PACKAGE glib-2.0>=2.70 HEADERS glib.h glibconfig.h LIBRARIES glib-2.0)
+mcx_find_library(gcrypt PACKAGE libgcrypt HEADERS gcrypt.h LIBRARIES gcrypt libgcrypt-20)
+mcx_find_library(xml2 PACKAGE libxml-2.0 HEADERS libxml/parser.h LIBRARIES xml2 libxml2)
+mcx_find_library(gmp PACKAGE gmp HEADERS gmp.h LIBRARIES gmp STATIC)
+mcx_find_library(amrwb PACKAGE opencore-amrwb HEADERS opencore-amrwb/dec_if.h LIBRARIES opencore-amrwb
+                 STATIC OPTIONAL)
