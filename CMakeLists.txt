@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(mcx VERSION 0.1.0 LANGUAGES C
+project(mcx VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Wireshark plugin that opens 3GPP Mission Critical traffic")
 
 option(MCX_TESTS "Build the unit tests and benchmarks" OFF)
