@@ -5,6 +5,7 @@
 
 #include <glib.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 /* Lists end with NULL. After mcx_options_parse no list is NULL itself. */
 typedef struct {
