@@ -354,10 +354,11 @@ static void test_refusals(void)
     assert_refused("\n<a>&secret;</a>", "", 0, "an ampersand is not written as &amp; (line 2)");
     assert_refused("<!DOCTYPE a [<!ENTITY e 'sip:x'>]><a>&e;</a>", "", 0,
                    "it has a DTD, which is never read (line 1)");
-    assert_refused("", "<a>", 65, "elements are nested more than 64 deep (line 1)");
-    assert_refused("<a>", "<b/>", 250000, "it has more than 250000 elements (line 1)");
-    assert_refused("<a", " b=''", 257, "an element and its ancestors have more than 256 attributes (line 1)");
-    assert_refused("<a>", "0123456789abcdef", 1 << 18, "it is larger than 4 MiB (line 1)");
+    assert_refused("", "<a>", 65, MCX_XML_OVER_LIMIT "elements are nested more than 64 deep (line 1)");
+    assert_refused("<a>", "<b/>", 250000, MCX_XML_OVER_LIMIT "it has more than 250000 elements (line 1)");
+    assert_refused("<a", " b=''", 257,
+                   MCX_XML_OVER_LIMIT "an element and its ancestors have more than 256 attributes (line 1)");
+    assert_refused("<a>", "0123456789abcdef", 1 << 18, MCX_XML_OVER_LIMIT "it is larger than 4 MiB (line 1)");
 
     /* libxml2 complains of these, and goes on. */
     assert_values(parse("<p:a xml:id='1' xml:space='x' xmlns=' '><b xml:id='1'>sip:a</b></p:a>"), "b=sip:a");
