@@ -27,6 +27,7 @@ enum {
 typedef struct {
     char *name;
     GBytes *content;
+    const char *log_source; /* in the store; NULL unless a log has it */
 } document;
 
 /* A KMS-SECRET row, to hold against the certificates once they are read. */
@@ -45,6 +46,7 @@ struct mcx_loader {
     GArray *secrets;
     const char *name;       /* of what is being read */
     const char *short_name; /* NULL until it is needed */
+    const char *log_source; /* of the document that is being read */
     uint64_t log_octets;
     GPtrArray *problems; /* of it, held back while a later attempt may do better */
 };
@@ -193,7 +195,7 @@ static void add_key_set(void *context, const mcx_key_set *key_set)
 {
     mcx_loader *loader = context;
 
-    if (!mcx_keyring_add_key_set(mcx_store_keyring(loader->store), key_set))
+    if (!mcx_keyring_add_key_set(mcx_store_keyring(loader->store), key_set, loader->log_source))
         refuse(loader, key_set->line, "over a limit: 8 key sets for one UserID, or 1,000,000 key sets");
 }
 
@@ -207,7 +209,7 @@ void mcx_loader_add_row(mcx_loader *loader, const char *const cells[MCX_KEY_ROW_
 
 void mcx_loader_add_document(mcx_loader *loader, const char *name, mcx_bytes content)
 {
-    document waiting = { g_strdup(name), mcx_secret_bytes_copy(content) };
+    document waiting = { g_strdup(name), mcx_secret_bytes_copy(content), NULL };
 
     g_ptr_array_add(loader->documents, g_memdup2(&waiting, sizeof waiting));
 }
@@ -255,8 +257,11 @@ static void add_logged_document(void *context, uint32_t line, mcx_bytes content)
     mcx_loader *loader = context;
     char *name = g_strdup_printf("%s, in the document from line %u on", loader->name, line);
 
-    if (loader->documents->len < MCX_MAX_FOLDER_FILES)
+    if (loader->documents->len < MCX_MAX_FOLDER_FILES) {
         mcx_loader_add_document(loader, name, content);
+        ((document *)loader->documents->pdata[loader->documents->len - 1])->log_source =
+            source_of(loader, line);
+    }
     g_free(name);
 }
 
@@ -397,6 +402,7 @@ static void read_documents(mcx_loader *loader, bool last)
         document *next = waiting->pdata[i];
 
         loader->name = next->name;
+        loader->log_source = next->log_source;
         if (mcx_kms_parse(mcx_bytes_of(next->content), transport_keys, &sink) || last) {
             flush_problems(loader);
             document_free(next);

@@ -2,6 +2,9 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "keys/open/delivery.h"
 
+#include "keys/base/each.h"
+#include "keys/open/batch.h"
+
 enum {
     KEPT_RECIPIENTS = 4,
     LONG_SPI_LEN = 8,
@@ -11,6 +14,8 @@ struct mcx_deliveries {
     mcx_store *store;
     GHashTable *by_octets;
     GPtrArray *in_order;
+    GArray *put_off; /* of mcx_batch_job */
+    bool may_wait;
 };
 
 static void delivery_free(void *data)
@@ -23,16 +28,24 @@ static void delivery_free(void *data)
     g_free(delivery);
 }
 
+static void job_clear(void *job)
+{
+    mcx_sakke_trial_clear(&((mcx_batch_job *)job)->trial);
+}
+
 mcx_deliveries *mcx_deliveries_new(mcx_store *store)
 {
     mcx_deliveries *deliveries = g_new(mcx_deliveries, 1);
 
-    *deliveries = (mcx_deliveries){ store, mcx_bytes_table_new(delivery_free), g_ptr_array_new() };
+    *deliveries = (mcx_deliveries){ store, mcx_bytes_table_new(delivery_free), g_ptr_array_new(),
+                                    g_array_new(FALSE, FALSE, sizeof(mcx_batch_job)), false };
+    g_array_set_clear_func(deliveries->put_off, job_clear);
     return deliveries;
 }
 
 void mcx_deliveries_free(mcx_deliveries *deliveries)
 {
+    g_array_unref(deliveries->put_off);
     g_ptr_array_unref(deliveries->in_order);
     g_hash_table_unref(deliveries->by_octets);
     g_free(deliveries);
@@ -249,6 +262,8 @@ static void store_decapsulated_key(mcx_delivery *delivery)
     if (key != delivery->key)
         attach(delivery, key, true);
     delivery->key_confirmed = key->verified = true;
+    if (!key->key_set_source && !key->source && delivery->sakke.key_set)
+        key->key_set_source = delivery->sakke.key_set->log_source;
     delivery->duplicate_id = is_first && has_older_rival(store, key);
     if (key->kind == MCX_GMK && is_first && !key->source)
         add_deviant_ids(delivery, key);
@@ -356,19 +371,23 @@ static void retry_match(void *data)
     match_known_key(data);
 }
 
-static void retry_cryptography(void *data)
+static void try_cryptography(mcx_delivery *delivery, const mcx_sakke_trial *done_before)
 {
-    mcx_delivery *delivery = data;
     mcx_keyring *keyring = mcx_store_keyring(delivery->owner->store);
     bool was_open = delivery->sakke.proof == MCX_VERIFIES;
 
     if (!was_open)
-        mcx_decapsulate(keyring, &delivery->message, delivery->origin.time_us, &delivery->sakke);
+        mcx_decapsulate(keyring, &delivery->message, delivery->origin.time_us, done_before, &delivery->sakke);
     if (delivery->signature.proof != MCX_VERIFIES)
         mcx_verify(keyring, &delivery->message, delivery->origin.time_us, &delivery->sakke,
                    &delivery->signature);
     if (delivery->sakke.proof == MCX_VERIFIES && !(was_open && delivery->key && delivery->key->has_id))
         store_decapsulated_key(delivery);
+}
+
+static void retry_cryptography(void *delivery)
+{
+    try_cryptography(delivery, NULL);
 }
 
 static void wait_for_party(mcx_delivery *delivery, const mcx_mikey_party *party)
@@ -380,15 +399,14 @@ static void wait_for_party(mcx_delivery *delivery, const mcx_mikey_party *party)
                  retry_cryptography, delivery);
 }
 
-static void open_delivery(mcx_delivery *delivery)
+static void open_delivery(mcx_delivery *delivery, const mcx_sakke_trial *done_before)
 {
     mcx_store *store = delivery->owner->store;
     const mcx_mikey *message = &delivery->message;
 
-    mcx_store_add_user(store, message->initiator.uri);
-    mcx_store_add_user(store, message->responder.uri);
+    delivery->is_put_off = false;
     read_parameters(delivery);
-    retry_cryptography(delivery);
+    try_cryptography(delivery, done_before);
     match_known_key(delivery);
     if (!delivery->key)
         search_logs(delivery);
@@ -401,6 +419,42 @@ static void open_delivery(mcx_delivery *delivery)
         wait_for_party(delivery, &message->initiator);
         wait_for_party(delivery, &message->responder);
     }
+}
+
+void mcx_deliveries_let_wait(mcx_deliveries *deliveries, bool may_wait)
+{
+    deliveries->may_wait = may_wait;
+}
+
+size_t mcx_deliveries_put_off(const mcx_deliveries *deliveries)
+{
+    return deliveries->put_off->len;
+}
+
+void mcx_deliveries_catch_up(mcx_deliveries *deliveries)
+{
+    bool is_batch = deliveries->put_off->len > 1;
+
+    if (is_batch)
+        mcx_run_batch(mcx_store_keyring(deliveries->store), deliveries->put_off);
+    MCX_EACH (mcx_batch_job, job, deliveries->put_off)
+        open_delivery(job->delivery, is_batch ? &job->trial : NULL);
+    g_array_set_size(deliveries->put_off, 0);
+}
+
+static void open_or_put_off(mcx_deliveries *deliveries, mcx_delivery *delivery)
+{
+    mcx_store *store = deliveries->store;
+    mcx_batch_job job = { delivery, { .count = 0 } };
+
+    mcx_store_add_user(store, delivery->message.initiator.uri);
+    mcx_store_add_user(store, delivery->message.responder.uri);
+    if (deliveries->may_wait)
+        job.trial = mcx_first_trial(mcx_store_keyring(store), &delivery->message, delivery->origin.time_us);
+    delivery->is_put_off = true;
+    g_array_append_val(deliveries->put_off, job);
+    if (!deliveries->may_wait || (deliveries->put_off->len == 1 && job.trial.count == 0))
+        mcx_deliveries_catch_up(deliveries);
 }
 
 const mcx_delivery *mcx_deliveries_add(mcx_deliveries *deliveries, GBytes *octets, const mcx_origin *origin,
@@ -419,7 +473,7 @@ const mcx_delivery *mcx_deliveries_add(mcx_deliveries *deliveries, GBytes *octet
     g_ptr_array_add(deliveries->in_order, delivery);
     mcx_mikey_parse(mcx_bytes_of(octets), &delivery->message);
     if (delivery->message.has_header)
-        open_delivery(delivery);
+        open_or_put_off(deliveries, delivery);
     return delivery;
 }
 
@@ -428,7 +482,7 @@ void mcx_deliveries_match_again(mcx_deliveries *deliveries)
     for (guint i = 0; i < deliveries->in_order->len; i++) {
         mcx_delivery *delivery = deliveries->in_order->pdata[i];
 
-        if (delivery->message.has_header)
+        if (delivery->message.has_header && !delivery->is_put_off)
             match_known_key(delivery);
     }
 }

@@ -17,6 +17,7 @@ typedef struct {
     mcx_carrier carrier;
     const char *group; /* as its GKTP document says, or NULL */
 
+    bool is_put_off; /* nothing below is known yet */
     mcx_decapsulation sakke;
     mcx_verification signature;
 
@@ -38,6 +39,12 @@ void mcx_deliveries_free(mcx_deliveries *deliveries);
  * A message that was added before is only returned. */
 const mcx_delivery *mcx_deliveries_add(mcx_deliveries *deliveries, GBytes *octets, const mcx_origin *origin,
                                        mcx_carrier carrier, const char *group);
+
+/* While they may wait, messages that need SAKKE are put off, and all after them. mcx_deliveries_catch_up
+ * opens them together, as does a message that is added when they may not. */
+void mcx_deliveries_let_wait(mcx_deliveries *deliveries, bool may_wait);
+size_t mcx_deliveries_put_off(const mcx_deliveries *deliveries);
+void mcx_deliveries_catch_up(mcx_deliveries *deliveries);
 
 /* After a key table was read again, looks for the keys of the messages that are closed. */
 void mcx_deliveries_match_again(mcx_deliveries *deliveries);

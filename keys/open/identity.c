@@ -14,6 +14,13 @@ enum {
     MAX_BLIND_FAILURES = 4,
 };
 
+/* On one SAKKE payload. */
+typedef struct {
+    mcx_candidates list;
+    mcx_bytes data;
+    const mcx_sakke_trial *done_before; /* or NULL */
+} attempt;
+
 /* Z, when there is no doubt which. Without it the final check is an equivalent one. */
 static mcx_bytes public_key_of(const mcx_kms *kms)
 {
@@ -22,35 +29,65 @@ static mcx_bytes public_key_of(const mcx_kms *kms)
     return mcx_bytes_of(((const mcx_certificate *)kms->certificates->pdata[0])->public_key);
 }
 
-static bool try_key_set(mcx_keyring *keyring, const mcx_candidates *list, const mcx_user_keys *set,
-                        mcx_bytes data, mcx_decapsulation *result)
+static mcx_sakke_trial trial_of_key_set(const mcx_candidates *list, const mcx_identifier *identifier,
+                                        const mcx_user_keys *set)
 {
-    GBytes *owners[MCX_UID_FORM_COUNT];
-    mcx_bytes forms[MCX_UID_FORM_COUNT];
-    mcx_sakke_receiver *receiver = mcx_keyring_receiver(keyring, set);
-    size_t count = 0;
+    mcx_sakke_trial trial = { .rsk = mcx_bytes_of(set->rsk), .public_key = public_key_of(set->kms) };
 
-    while (count < MCX_UID_FORM_COUNT &&
-           (owners[count] = mcx_identifier_octets(list, &result->identifier, count))) {
-        forms[count] = mcx_bytes_of(owners[count]);
-        count++;
+    while (trial.count < MCX_UID_FORM_COUNT &&
+           (trial.identifiers[trial.count] = mcx_identifier_octets(list, identifier, trial.count)))
+        trial.count++;
+    return trial;
+}
+
+static mcx_sakke_trial trial_of_secret(const mcx_candidates *list, const mcx_identifier *identifier,
+                                       GBytes *secret)
+{
+    GBytes *octets = mcx_identifier_octets(list, identifier, identifier->form);
+
+    return (mcx_sakke_trial){ .master_secret = mcx_bytes_of(secret), { octets }, .count = octets != NULL };
+}
+
+/* Returns the index of the identifier that passed, or -1. Clears the trial. */
+static int run(const attempt *on, mcx_sakke_trial trial, mcx_decapsulation *result)
+{
+    const mcx_sakke_trial *done = on->done_before;
+
+    trial.data = on->data;
+    if (!done || !mcx_sakke_trials_are_alike(done, &trial)) {
+        mcx_receivers_try(mcx_keyring_receivers(on->list.keyring), &trial);
+        done = &trial;
     }
-    int form = receiver ? mcx_sakke_decapsulate(receiver, data, forms, count, public_key_of(set->kms),
-                                                &result->key, &result->quirks)
-                        : -1;
-    while (count > 0)
-        g_bytes_unref(owners[--count]);
+
+    int found = done->found;
+
+    if (found >= 0) {
+        result->key = done->key;
+        result->quirks = done->quirks;
+    }
+    mcx_sakke_trial_clear(&trial);
+    return found;
+}
+
+static bool try_key_set(const attempt *on, const mcx_user_keys *set, mcx_decapsulation *result)
+{
+    int form = run(on, trial_of_key_set(&on->list, &result->identifier, set), result);
+
     result->identifier.form = form < 0 ? MCX_UID_RAW : (mcx_uid_form)form;
     result->key_set = form < 0 ? NULL : set;
     return form >= 0;
 }
 
-static bool try_candidate(const mcx_candidates *list, const mcx_candidate *tried, mcx_bytes data,
-                          mcx_decapsulation *result)
+static const GPtrArray *sets_of(const mcx_candidates *list, const mcx_candidate *candidate)
 {
-    const GPtrArray *sets = tried->identifier.has_uid
-                                ? mcx_keyring_sets_with_uid(list->keyring, &tried->identifier.uid)
-                                : mcx_keyring_sets_of_user(list->keyring, list->party->uri);
+    return candidate->identifier.has_uid
+               ? mcx_keyring_sets_with_uid(list->keyring, &candidate->identifier.uid)
+               : mcx_keyring_sets_of_user(list->keyring, list->party->uri);
+}
+
+static bool try_candidate(const attempt *on, const mcx_candidate *tried, mcx_decapsulation *result)
+{
+    const GPtrArray *sets = sets_of(&on->list, tried);
     bool is_blind = tried->source == MCX_BY_KEY_SET;
 
     for (guint i = 0; sets && i < MIN(sets->len, MAX_MONTHLY_SETS); i++) {
@@ -59,7 +96,7 @@ static bool try_candidate(const mcx_candidates *list, const mcx_candidate *tried
         if (is_blind && !set->has_opened && set->blind_failures >= MAX_BLIND_FAILURES)
             continue;
         result->identifier = tried->identifier;
-        if (try_key_set(list->keyring, list, set, data, result))
+        if (try_key_set(on, set, result))
             return set->has_opened = true;
         set->blind_failures += is_blind;
         /* Only a set that is surely the right one counts as a failure. */
@@ -69,32 +106,19 @@ static bool try_candidate(const mcx_candidates *list, const mcx_candidate *tried
     return false;
 }
 
-static bool try_key_sets(const mcx_candidates *list, mcx_bytes data, mcx_decapsulation *result)
+static bool try_key_sets(const attempt *on, mcx_decapsulation *result)
 {
-    for (size_t i = 0; i < list->count; i++) {
-        if (try_candidate(list, &list->all[i], data, result))
+    for (size_t i = 0; i < on->list.count; i++) {
+        if (try_candidate(on, &on->list.all[i], result))
             return true;
     }
     return false;
 }
 
-static bool try_derived(mcx_keyring *keyring, const mcx_candidates *list, GBytes *secret, mcx_bytes data,
-                        mcx_decapsulation *result)
-{
-    GBytes *owner = mcx_identifier_octets(list, &result->identifier, result->identifier.form);
-    mcx_bytes identifier = mcx_bytes_of(owner);
-    mcx_sakke_receiver *receiver = owner ? mcx_keyring_derived_receiver(keyring, secret, identifier) : NULL;
-    bool passed = receiver && mcx_sakke_decapsulate(receiver, data, &identifier, 1, MCX_NO_BYTES,
-                                                    &result->key, &result->quirks) == 0;
-
-    g_clear_pointer(&owner, g_bytes_unref);
-    return passed;
-}
-
 /* Each form has an RSK of its own here, so the form that worked last goes first. */
-static bool try_master_secrets(mcx_keyring *keyring, const mcx_candidates *list, mcx_bytes data,
-                               mcx_decapsulation *result)
+static bool try_master_secrets(const attempt *on, mcx_decapsulation *result)
 {
+    const mcx_candidates *list = &on->list;
     mcx_kms *kms = list->kms;
 
     for (size_t trial = 0; kms && trial < list->count * MCX_UID_FORM_COUNT * kms->master_secrets->len;
@@ -109,10 +133,12 @@ static bool try_master_secrets(mcx_keyring *keyring, const mcx_candidates *list,
             result->identifier.form = (kms->usual_form + round) % MCX_UID_FORM_COUNT;
         else if (round % MCX_UID_FORM_COUNT != 0)
             continue;
-        if (try_derived(keyring, list, kms->master_secrets->pdata[round / MCX_UID_FORM_COUNT], data,
-                        result)) {
+        if (run(on,
+                trial_of_secret(list, &result->identifier,
+                                kms->master_secrets->pdata[round / MCX_UID_FORM_COUNT]),
+                result) == 0) {
             kms->usual_form = result->identifier.form;
-            mcx_keyring_add_periods(keyring, kms, tried->guessed_periods);
+            mcx_keyring_add_periods(list->keyring, kms, tried->guessed_periods);
             return true;
         }
         if (tried->guessed_periods.length == 0)
@@ -121,30 +147,62 @@ static bool try_master_secrets(mcx_keyring *keyring, const mcx_candidates *list,
     return false;
 }
 
-static bool try_party(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us, bool to_self,
-                      mcx_decapsulation *result)
+/* False if the message has no payload for that party. */
+static bool prepare(attempt *on, mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
+                    bool to_self)
 {
-    mcx_bytes data = to_self ? message->to_self.data : message->to_responder.data;
-    mcx_candidates list;
-
-    if (data.len == 0)
-        return false;
-    mcx_list_candidates(&list, keyring, message, to_self ? &message->initiator : &message->responder, seen_us,
-                        NULL);
-    result->to_self = to_self;
-    if (!try_key_sets(&list, data, result) && !try_master_secrets(keyring, &list, data, result))
-        return false;
-    mcx_describe_identifier(&list, &result->identifier);
-    return true;
+    on->data = to_self ? message->to_self.data : message->to_responder.data;
+    if (on->data.len > 0)
+        mcx_list_candidates(&on->list, keyring, message, to_self ? &message->initiator : &message->responder,
+                            seen_us, NULL);
+    return on->data.len > 0;
 }
 
 void mcx_decapsulate(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
-                     mcx_decapsulation *result)
+                     const mcx_sakke_trial *done_before, mcx_decapsulation *result)
 {
+    attempt on = { .done_before = done_before };
+
     *result = (mcx_decapsulation){ .proof = MCX_UNTRIED };
-    if (try_party(keyring, message, seen_us, false, result) ||
-        try_party(keyring, message, seen_us, true, result))
-        result->proof = MCX_VERIFIES;
+    for (int to_self = 0; to_self <= 1 && result->proof != MCX_VERIFIES; to_self++) {
+        if (!prepare(&on, keyring, message, seen_us, to_self))
+            continue;
+        result->to_self = to_self;
+        if (try_key_sets(&on, result) || try_master_secrets(&on, result)) {
+            mcx_describe_identifier(&on.list, &result->identifier);
+            result->proof = MCX_VERIFIES;
+        }
+    }
+}
+
+static mcx_sakke_trial first_trial_of(const mcx_candidates *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const GPtrArray *sets = sets_of(list, &list->all[i]);
+
+        if (sets && list->all[i].source != MCX_BY_KEY_SET)
+            return trial_of_key_set(list, &list->all[i].identifier, sets->pdata[sets->len - 1]);
+    }
+    if (list->count == 0 || !list->kms || list->kms->master_secrets->len == 0)
+        return (mcx_sakke_trial){ .count = 0 };
+
+    mcx_identifier usual = list->all[0].identifier;
+
+    usual.form = usual.has_uid ? list->kms->usual_form : MCX_UID_RAW;
+    return trial_of_secret(list, &usual, list->kms->master_secrets->pdata[0]);
+}
+
+mcx_sakke_trial mcx_first_trial(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us)
+{
+    mcx_sakke_trial trial = { .count = 0 };
+    attempt on;
+
+    for (int to_self = 0; to_self <= 1 && trial.count == 0; to_self++) {
+        if (prepare(&on, keyring, message, seen_us, to_self))
+            trial = first_trial_of(&on.list);
+        trial.data = on.data;
+    }
+    return trial;
 }
 
 /* Tries one identifier in each form and under each KPAK. */

@@ -35,10 +35,15 @@ typedef struct {
 } mcx_verification;
 
 /* Tries the responder's SAKKE payload, then SAKKE-to-self, with the key sets and master secrets that fit.
- * seen_us is the time at which the message was captured. */
+ * seen_us is the time at which the message was captured. done_before is a trial that need not be made again,
+ * or NULL. */
 void mcx_decapsulate(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
-                     mcx_decapsulation *result);
+                     const mcx_sakke_trial *done_before, mcx_decapsulation *result);
 
+/* The trial that mcx_decapsulate is likely to start with, not yet made. Its count is 0 if there is none. */
+mcx_sakke_trial mcx_first_trial(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us);
+
+/* It only reads the keyring, so threads may call it at once. */
 void mcx_verify(mcx_keyring *keyring, const mcx_mikey *message, int64_t seen_us,
                 const mcx_decapsulation *opened, mcx_verification *result);
 

@@ -236,11 +236,13 @@ void mcx_xml_explain_closed(const mcx_xml_opener *opener, const mcx_xml_sealed *
             sealed->key_id);
 }
 
-/* A failure is the signer's only when we are sure of both the key and the user. */
+/* A failure is the signer's only when we are sure of both the key and the user. A URI that is kept with
+ * escapes is not what was hashed. */
 static bool is_certain(mcx_xml_opener *opener, const mcx_key *key)
 {
     return key->kind == MCX_CSK && !key->is_master &&
-           (ownership_of(opener, key)->users->len > 0 || (key->verified && key->owner));
+           (ownership_of(opener, key)->users->len > 0 ||
+            (key->verified && key->owner && !strchr(key->owner, '\\')));
 }
 
 static mcx_proof check_hmac(mcx_xml_opener *opener, const mcx_xml_signature *signature, mcx_xml_key *used)

@@ -39,8 +39,9 @@ typedef struct {
 
     const char *source; /* "file:line", or NULL if the key came out of SAKKE */
     bool is_from_log;
-    const char *rand_source; /* if a log had the RAND, and not the key */
-    uint32_t frame;          /* first delivery; 0 if the capture has none */
+    const char *rand_source;    /* if a log had the RAND, and not the key */
+    const char *key_set_source; /* if a log had the key set that opened its I_MESSAGE */
+    uint32_t frame;             /* first delivery; 0 if the capture has none */
     const char *name, *owner, *group;
     GPtrArray *rands; /* of mcx_rand */
     GArray *states;   /* of mcx_key_state, in frame order; or NULL */

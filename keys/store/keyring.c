@@ -3,7 +3,6 @@
 #include "keys/store/keyring.h"
 
 enum {
-    KEPT_RECEIVERS = 256,
     MAX_INDEXED_PERIODS = 48,
 };
 
@@ -15,18 +14,12 @@ typedef struct {
     size_t users_done;
 } indexed_period;
 
-typedef struct {
-    GBytes *name; /* the RSK, or the master secret and identifier that it comes from */
-    mcx_sakke_receiver *receiver;
-    GList link;
-} kept_receiver;
-
 struct mcx_keyring {
     mcx_users *users;
     mcx_waiting *waiting;
     GPtrArray *sets, *transport_keys;
-    GHashTable *kms_by_uri, *sets_by_uid, *sets_by_user, *user_by_uid, *receivers; /* keyed by GBytes */
-    GQueue receivers_by_age;
+    GHashTable *kms_by_uri, *sets_by_uid, *sets_by_user, *user_by_uid; /* keyed by GBytes */
+    mcx_receivers *receivers;
     GArray *indexed_periods;
     uint32_t frame;
 };
@@ -66,12 +59,6 @@ static void transport_key_free(void *data)
     g_free(key);
 }
 
-static void kept_receiver_free(void *data)
-{
-    mcx_sakke_receiver_free(((kept_receiver *)data)->receiver);
-    g_free(data);
-}
-
 mcx_keyring *mcx_keyring_new(mcx_users *users, mcx_waiting *waiting)
 {
     mcx_keyring *keyring = g_new0(mcx_keyring, 1);
@@ -84,7 +71,7 @@ mcx_keyring *mcx_keyring_new(mcx_users *users, mcx_waiting *waiting)
     keyring->sets_by_uid = mcx_bytes_table_new((GDestroyNotify)g_ptr_array_unref);
     keyring->sets_by_user = mcx_bytes_table_new((GDestroyNotify)g_ptr_array_unref);
     keyring->user_by_uid = mcx_bytes_table_new(NULL);
-    keyring->receivers = mcx_bytes_table_new(kept_receiver_free);
+    keyring->receivers = mcx_receivers_new();
     keyring->indexed_periods = g_array_new(FALSE, FALSE, sizeof(indexed_period));
     return keyring;
 }
@@ -92,7 +79,7 @@ mcx_keyring *mcx_keyring_new(mcx_users *users, mcx_waiting *waiting)
 void mcx_keyring_free(mcx_keyring *keyring)
 {
     g_array_unref(keyring->indexed_periods);
-    g_hash_table_unref(keyring->receivers);
+    mcx_receivers_free(keyring->receivers);
     g_hash_table_unref(keyring->user_by_uid);
     g_hash_table_unref(keyring->sets_by_user);
     g_hash_table_unref(keyring->sets_by_uid);
@@ -249,7 +236,7 @@ static bool holds_rsk(const GPtrArray *sets, mcx_bytes rsk)
     return false;
 }
 
-bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set)
+bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set, const char *log_source)
 {
     mcx_bytes user = mcx_bytes_of_text(key_set->user_uri);
     const GPtrArray *peers = key_set->has_uid ? mcx_keyring_sets_with_uid(keyring, &key_set->uid)
@@ -271,7 +258,8 @@ bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set)
                             .uid = key_set->uid,
                             .period = key_set->period,
                             .rsk = mcx_secret_bytes_copy(key_set->rsk),
-                            .frame = keyring->frame };
+                            .frame = keyring->frame,
+                            .log_source = log_source };
     g_ptr_array_add(keyring->sets, set);
     kms->newest_set = set;
     list_by_uid(keyring, set);
@@ -315,49 +303,9 @@ const GPtrArray *mcx_keyring_sets_of_user(const mcx_keyring *keyring, mcx_bytes 
     return mcx_bytes_table_find(keyring->sets_by_user, uri);
 }
 
-/* Takes the reference to name. The caller makes the receiver if the entry has none. */
-static kept_receiver *keep_receiver(mcx_keyring *keyring, GBytes *name)
+mcx_receivers *mcx_keyring_receivers(const mcx_keyring *keyring)
 {
-    kept_receiver *kept = g_hash_table_lookup(keyring->receivers, name);
-
-    if (kept) {
-        g_bytes_unref(name);
-        g_queue_unlink(&keyring->receivers_by_age, &kept->link);
-    } else {
-        kept = g_new0(kept_receiver, 1);
-        kept->name = name;
-        kept->link.data = kept;
-        g_hash_table_insert(keyring->receivers, name, kept);
-    }
-    g_queue_push_head_link(&keyring->receivers_by_age, &kept->link);
-    if (keyring->receivers_by_age.length > KEPT_RECEIVERS) {
-        const kept_receiver *oldest = g_queue_pop_tail_link(&keyring->receivers_by_age)->data;
-
-        g_hash_table_remove(keyring->receivers, oldest->name);
-    }
-    return kept;
-}
-
-mcx_sakke_receiver *mcx_keyring_receiver(mcx_keyring *keyring, const mcx_user_keys *set)
-{
-    kept_receiver *kept = keep_receiver(keyring, g_bytes_ref(set->rsk));
-
-    if (!kept->receiver)
-        kept->receiver = mcx_sakke_receiver_new(mcx_bytes_of(set->rsk));
-    return kept->receiver;
-}
-
-mcx_sakke_receiver *mcx_keyring_derived_receiver(mcx_keyring *keyring, GBytes *master_secret,
-                                                 mcx_bytes identifier)
-{
-    const mcx_bytes parts[] = { mcx_bytes_of(master_secret), identifier };
-    uint8_t name[MCX_SHA256_LEN];
-
-    mcx_sha256(parts, G_N_ELEMENTS(parts), name);
-    kept_receiver *kept = keep_receiver(keyring, g_bytes_new(name, sizeof name));
-    if (!kept->receiver)
-        kept->receiver = mcx_sakke_receiver_derive(parts[0], identifier);
-    return kept->receiver;
+    return keyring->receivers;
 }
 
 void mcx_keyring_index_users(mcx_keyring *keyring)

@@ -5,6 +5,7 @@
 
 #include "keys/sakke/sakke.h"
 #include "keys/store/kms_material.h"
+#include "keys/store/receivers.h"
 #include "keys/store/users.h"
 #include "keys/store/waiting.h"
 
@@ -39,7 +40,8 @@ struct mcx_user_keys {
     mcx_uid uid;
     uint64_t period;
     GBytes *rsk;
-    uint32_t frame; /* if the capture had it */
+    uint32_t frame;         /* if the capture had it */
+    const char *log_source; /* if a log had it */
     bool has_opened;
     unsigned blind_failures; /* on messages whose identifier is not its own, by the standard */
 };
@@ -55,7 +57,7 @@ void mcx_keyring_set_frame(mcx_keyring *keyring, uint32_t frame);
 bool mcx_keyring_add_certificate(mcx_keyring *keyring, const mcx_kms_certificate *certificate);
 bool mcx_keyring_add_master_secret(mcx_keyring *keyring, const char *kms_uri, mcx_bytes secret,
                                    mcx_key_periods periods);
-bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set);
+bool mcx_keyring_add_key_set(mcx_keyring *keyring, const mcx_key_set *key_set, const char *log_source);
 bool mcx_keyring_add_transport_key(mcx_keyring *keyring, const mcx_transport_key *key);
 void mcx_keyring_add_periods(mcx_keyring *keyring, mcx_kms *kms, mcx_key_periods periods);
 
@@ -71,10 +73,7 @@ mcx_kms *mcx_keyring_kms(const mcx_keyring *keyring, mcx_bytes uri);
 const GPtrArray *mcx_keyring_sets_with_uid(const mcx_keyring *keyring, const mcx_uid *uid);
 const GPtrArray *mcx_keyring_sets_of_user(const mcx_keyring *keyring, mcx_bytes uri);
 
-/* Receivers are kept with their precomputed tables, up to a few hundred. Valid until the next such call. */
-mcx_sakke_receiver *mcx_keyring_receiver(mcx_keyring *keyring, const mcx_user_keys *set);
-mcx_sakke_receiver *mcx_keyring_derived_receiver(mcx_keyring *keyring, GBytes *master_secret,
-                                                 mcx_bytes identifier);
+mcx_receivers *mcx_keyring_receivers(const mcx_keyring *keyring);
 
 /* The known URI that has this UID at a KMS, in the key period of that time or next to it; or NULL. */
 const char *mcx_keyring_user_with_uid(mcx_keyring *keyring, const mcx_uid *uid, mcx_bytes kms_uri,

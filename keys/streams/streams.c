@@ -417,3 +417,17 @@ void mcx_streams_settle(mcx_streams *streams)
             mcx_stream_catch_up(streams->with_samples->pdata[i]);
     } while (streams->verified->len > verified_before);
 }
+
+bool mcx_streams_need_key(const mcx_streams *streams, const mcx_datagram *datagram)
+{
+    mcx_packet packet;
+
+    if (!mcx_packet_parse(datagram->payload, datagram->cut, &packet))
+        return false;
+
+    mcx_stream_id id = stream_id_of(&datagram->origin, &packet);
+    const mcx_stream *stream = g_hash_table_lookup(streams->streams, &id);
+
+    return !stream ||
+           !(stream->is_dismissed || (stream->failures == 0 && mcx_stream_fitting_reading(stream, &packet)));
+}

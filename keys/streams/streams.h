@@ -86,6 +86,9 @@ void mcx_streams_free(mcx_streams *streams);
  * the same judgement in any order. */
 bool mcx_streams_judge(mcx_streams *streams, const mcx_datagram *datagram, mcx_judgement *judgement);
 
+/* False if no new key can change the judgement, as far as that shows before it is made. */
+bool mcx_streams_need_key(const mcx_streams *streams, const mcx_datagram *datagram);
+
 /* At the end of the first pass: tries all that is now known on what stayed closed. */
 void mcx_streams_settle(mcx_streams *streams);
 

@@ -15,6 +15,9 @@ GBytes *mcx_show_sealed(const mcx_view *view, const mcx_sealed *sealed, proto_it
                                   .is_of_this_hop =
                                       mcx_purpose_of(id) != MCX_GMK && mcx_purpose_of(id) != MCX_PCK };
     const mcx_key *key;
+
+    mcx_session_catch_up(mcx_current_session());
+
     GBytes *plaintext = mcx_free_with_packet(
         pinfo, mcx_open_payload(mcx_current_session()->store, sealed, &key), (GDestroyNotify)g_bytes_unref);
 

@@ -125,6 +125,8 @@ bool mcx_show_mikey(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, mcx_car
     const mcx_delivery *delivery =
         mcx_deliveries_add(mcx_current_session()->deliveries, octets, &origin, carrier, NULL);
     g_bytes_unref(octets);
+    if (delivery->is_put_off)
+        return true;
     if (delivery->message.octets.len != tvb_captured_length(tvb) || carrier != MCX_CARRIER_SDP)
         tvb = mcx_add_source(tvb, pinfo, delivery->message.octets, "I_MESSAGE");
 

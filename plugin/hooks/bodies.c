@@ -201,7 +201,8 @@ static mcx_passage passage_of(const packet_info *pinfo)
                                                         : (mcx_passage){ .path = mcx_origin_of(pinfo).tap };
 }
 
-static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_info *pinfo)
+static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_info *pinfo,
+                         const proto_tree *tree)
 {
     mcx_session *session = mcx_current_session();
     mcx_sip_body *sip = mcx_current_sip_body(pinfo);
@@ -222,7 +223,10 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
             !mcx_text_is(g_array_index(body->leaves, mcx_mime_part, body->leaves->len - 1).type,
                          "application/sdp"))
             g_array_set_size(body->leaves, body->leaves->len - 1);
-        mcx_learn_body(session, sip, whole->content, body->leaves, passage_of(pinfo));
+        mcx_learn_body(session, sip, whole->content, body->leaves, passage_of(pinfo),
+                       call_id && !mcx_is_watched(pinfo, tree));
+    } else {
+        mcx_session_catch_up(session);
     }
     body->is_ours = body->carrier->transport == MCX_OVER_MSRP || sip->message.mission_critical ||
                     (call_id && g_hash_table_contains(session->dialogs, call_id));
@@ -324,7 +328,7 @@ static int dissect_outermost(const media_type *type, mcx_mime_part whole, tvbuff
     whole.is_base64 = mcx_sip_body_is_base64(pinfo);
     body->is_cut = tvb_captured_length(tvb) < tvb_reported_length(tvb);
     p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY, body);
-    take_in_hand(body, &whole, pinfo);
+    take_in_hand(body, &whole, pinfo, tree);
     TRY
     {
         mark_body(tvb, pinfo, tree, body);

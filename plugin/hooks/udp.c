@@ -111,7 +111,11 @@ static bool judge(const mcx_datagram *datagram, mcx_judgement *judgement)
     if (datagram->first_pass)
         mcx_capture_refresh(datagram->origin.time_us);
 
-    return mcx_streams_judge(mcx_current_session()->streams, datagram, judgement);
+    mcx_session *session = mcx_current_session();
+
+    if (session->is_behind && mcx_streams_need_key(session->streams, datagram))
+        mcx_session_catch_up(session);
+    return mcx_streams_judge(session->streams, datagram, judgement);
 }
 
 static bool is_our_tunnel(const packet_info *pinfo, const mcx_datagram *around)

@@ -136,6 +136,21 @@ static void note_request(mcx_data_recorder *self, const mcx_origin *origin, cons
     g_hash_table_add(self->requests, new);
 }
 
+/* Wireshark 4.0 cuts the value of Location short, so its end is taken from the message. */
+static mcx_bytes location_in(const packet_info *pinfo, const http_info_value_t *http)
+{
+    mcx_bytes location = mcx_bytes_of_text(http->location_target), start = location;
+    size_t at;
+
+    for (const GSList *each = pinfo->data_src; each && start.len > 0; each = each->next) {
+        mcx_bytes octets = mcx_tvb_bytes(get_data_source_tvb(each->data));
+
+        if (mcx_find(octets, start, &at) && mcx_take(&octets, at, NULL))
+            mcx_take_line(&octets, &location);
+    }
+    return location;
+}
+
 void mcx_record_http(mcx_data_recorder *self, const packet_info *pinfo, const void *http_info)
 {
     const http_info_value_t *http = http_info;
@@ -148,8 +163,8 @@ void mcx_record_http(mcx_data_recorder *self, const packet_info *pinfo, const vo
     if (http->request_method || http->response_code < 200 || !asked)
         return;
 
-    mcx_bytes path = *asked->path ? mcx_bytes_of_text(asked->path)
-                                  : mcx_path_of_url(mcx_bytes_of_text(http->location_target));
+    mcx_bytes path =
+        *asked->path ? mcx_bytes_of_text(asked->path) : mcx_path_of_url(location_in(pinfo, http));
     char *spelt = mcx_printable(path);
 
     if (asked->has_file || (path.len > 0 && mcx_is_file_url(facts, path)))

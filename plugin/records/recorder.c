@@ -167,9 +167,9 @@ static char *blind_spot(const mcx_capture *capture)
 static void print_logged_keys(const mcx_store *store)
 {
     MCX_EACH_POINTER (const mcx_key, key, mcx_store_keys(store)) {
-        if (key->is_from_log)
+        if (key->is_from_log || key->key_set_source)
             mcx_print_record(logged_key, { key->is_master ? "MASTER" : mcx_purpose_name(key->kind),
-                                           key->source, key->id });
+                                           key->is_from_log ? key->source : key->key_set_source, key->id });
         if (key->rand_source)
             mcx_print_record(logged_key, { "RAND", key->rand_source, key->id });
     }

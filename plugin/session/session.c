@@ -67,8 +67,20 @@ static void tell_of_gmk(mcx_session *session, const mcx_delivery *delivery)
     }
 }
 
+void mcx_session_catch_up(mcx_session *session)
+{
+    if (!session->is_behind)
+        return;
+    session->is_behind = false;
+    mcx_deliveries_catch_up(session->deliveries);
+    mcx_waiting_run(mcx_store_waiting(session->store));
+    mcx_learn_closed_xml_again(session, session->xml_before_that);
+    mcx_waiting_run(mcx_store_waiting(session->store));
+}
+
 const mcx_tracker *mcx_session_settled_tracker(mcx_session *session)
 {
+    mcx_session_catch_up(session);
     MCX_EACH_POINTER (const mcx_key, key, mcx_store_keys(session->store)) {
         if (key->verified && key->has_id)
             mcx_tracker_add_key(session->tracker, key->id, key->frame, key->group);
@@ -85,10 +97,11 @@ void mcx_session_settle(mcx_session *session)
 {
     if (session->settled)
         return;
+    mcx_session_catch_up(session);
     mcx_waiting_run(mcx_store_waiting(session->store));
     if (mcx_all_clues(mcx_store_clues(session->store))->len > 0)
         mcx_deliveries_match_again(session->deliveries);
-    mcx_learn_closed_xml_again(session);
+    mcx_learn_closed_xml_again(session, 0);
     mcx_streams_settle(session->streams);
     mcx_session_settled_tracker(session);
     session->settled = true;

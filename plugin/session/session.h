@@ -26,11 +26,17 @@ typedef struct {
     GHashTable *kms_problems;  /* by frame, what was wrong with its KMS response */
     GPtrArray *closed_xml;     /* bodies to read again at the end of the first pass */
     size_t closed_xml_octets;
+    bool is_behind;        /* I_MESSAGEs have been put off */
+    guint xml_before_that; /* how much of closed_xml is older than they */
 } mcx_session;
 
 /* access_limit_us is as for mcx_tracker_new. Freeing wipes all secrets. */
 mcx_session *mcx_session_new(int64_t access_limit_us);
 void mcx_session_free(mcx_session *session);
+
+/* Opens the I_MESSAGEs that were put off, and the XML that waits for their keys. Whoever needs a key, or
+ * shows what one opens, calls this first. */
+void mcx_session_catch_up(mcx_session *session);
 
 /* At the end of the first pass: tries all that is now known on what stayed closed, and settles the tracker.
  */

@@ -9,6 +9,7 @@
 
 enum {
     MAX_CLOSED_XML_OCTETS = 64 << 20,
+    MAX_PUT_OFF = 16384, /* I_MESSAGEs */
 };
 
 typedef struct {
@@ -163,19 +164,40 @@ static void learn_xml(mcx_session *session, mcx_sip_body *body, mcx_bytes text, 
     mcx_xml_body_free(xml);
 }
 
-void mcx_learn_closed_xml_again(mcx_session *session)
+static bool is_of_message(const closed_xml *kept, const mcx_sip_message *message)
 {
-    GPtrArray *waiting = session->closed_xml;
+    return kept->origin.frame == message->origin.frame && g_strcmp0(kept->call_id, message->call_id) == 0;
+}
 
-    session->closed_xml = g_ptr_array_new_with_free_func(g_free);
-    session->closed_xml_octets = 0;
-    MCX_EACH_POINTER (const closed_xml, kept, waiting) {
-        mcx_sip_body body = { .message = { kept->origin, kept->call_id, .mission_critical = true } };
+/* Returns the index after the message's last part. A message is logged only at the end of its frame, and
+ * until then its parts are kept anew, like those that stay closed. */
+static guint learn_message_again(mcx_session *session, guint first, guint end)
+{
+    const closed_xml *kept = session->closed_xml->pdata[first];
+    mcx_sip_body body = { .message = { kept->origin, kept->call_id, .mission_critical = true } };
+    guint next = first;
 
+    for (; next < end && is_of_message(kept = session->closed_xml->pdata[next], &body.message); next++) {
+        session->closed_xml_octets -= sizeof *kept + kept->len;
         learn_xml(session, &body, (mcx_bytes){ kept->text, kept->len }, 0);
-        mcx_tracker_complete_sip(session->tracker, &body.message);
     }
-    g_ptr_array_unref(waiting);
+    if (mcx_tracker_complete_sip(session->tracker, &body.message))
+        return next;
+    for (guint i = first; i < next; i++) {
+        kept = session->closed_xml->pdata[i];
+        keep_closed_xml(session, &body.message, (mcx_bytes){ kept->text, kept->len });
+    }
+    return next;
+}
+
+void mcx_learn_closed_xml_again(mcx_session *session, guint first)
+{
+    guint end = session->closed_xml->len;
+
+    for (guint next = first; next < end;)
+        next = learn_message_again(session, next, end);
+    if (first < end)
+        g_ptr_array_remove_range(session->closed_xml, first, end - first);
 }
 
 static void learn_keys_of(mcx_session *session, mcx_sip_body *body, const mcx_mime_part *part, unsigned depth)
@@ -253,8 +275,29 @@ void mcx_learn_dialog(mcx_session *session, mcx_sip_message *message)
         g_hash_table_insert(session->dialogs, g_strdup(message->call_id), GUINT_TO_POINTER(message->service));
 }
 
+/* A log would be searched for a key that is only put off, and XML that waits must find room. */
+static bool can_put_off(const mcx_session *session)
+{
+    return mcx_all_clues(mcx_store_clues(session->store))->len == 0 &&
+           mcx_deliveries_put_off(session->deliveries) < MAX_PUT_OFF &&
+           session->closed_xml_octets < MAX_CLOSED_XML_OCTETS / 2;
+}
+
+static void learn_all_leaves(mcx_session *session, mcx_sip_body *body, const GArray *leaves, bool may_wait)
+{
+    may_wait = may_wait && can_put_off(session);
+    if (!may_wait)
+        mcx_session_catch_up(session);
+    if (!session->is_behind)
+        session->xml_before_that = session->closed_xml->len;
+    mcx_deliveries_let_wait(session->deliveries, may_wait);
+    learn_leaves(session, body, leaves, 0);
+    mcx_deliveries_let_wait(session->deliveries, false);
+    session->is_behind |= mcx_deliveries_put_off(session->deliveries) > 0;
+}
+
 void mcx_learn_body(mcx_session *session, mcx_sip_body *body, mcx_bytes content, const GArray *leaves,
-                    mcx_passage passage)
+                    mcx_passage passage, bool may_wait)
 {
     mcx_sip_message *message = &body->message;
 
@@ -270,6 +313,6 @@ void mcx_learn_body(mcx_session *session, mcx_sip_body *body, mcx_bytes content,
         mcx_store_add_user(session->store, mcx_bytes_of_text(message->to));
         mcx_store_add_user(session->store, mcx_bytes_of_text(message->from));
     }
-    learn_leaves(session, body, leaves, 0);
+    learn_all_leaves(session, body, leaves, may_wait);
     mcx_waiting_run(mcx_store_waiting(session->store));
 }

@@ -21,12 +21,13 @@ typedef struct {
 /* For any message. If it is Mission Critical, so is its dialog, and the other way round. */
 void mcx_learn_dialog(mcx_session *session, mcx_sip_message *message);
 
-/* leaves holds the mcx_mime_part leaves of content. */
+/* leaves holds the mcx_mime_part leaves of content. With may_wait, I_MESSAGEs may be put off until
+ * mcx_session_catch_up. */
 void mcx_learn_body(mcx_session *session, mcx_sip_body *body, mcx_bytes content, const GArray *leaves,
-                    mcx_passage passage);
+                    mcx_passage passage, bool may_wait);
 
-/* At the end of the first pass, for XML whose key came after it. */
-void mcx_learn_closed_xml_again(mcx_session *session);
+/* For XML whose key came after it, from this index in session->closed_xml on. */
+void mcx_learn_closed_xml_again(mcx_session *session, guint first);
 
 /* An I_MESSAGE in binary, base64 or hex. */
 void mcx_learn_mikey(mcx_session *session, const mcx_origin *origin, mcx_bytes coded, mcx_carrier carrier);

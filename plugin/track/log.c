@@ -94,6 +94,7 @@ static void *append(mcx_log *log, size_t size, mcx_event_kind kind, const mcx_or
     event->kind = kind;
     event->origin = *origin;
     event->origin.time_us = event->captured_us = mcx_sane_time(origin->time_us);
+    mcx_forget_conclusions(event);
     g_ptr_array_add(log->events, event);
     return event;
 }

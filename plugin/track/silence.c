@@ -136,10 +136,12 @@ static void report(mcx_model *model, mcx_wait *wait)
                                        message, "%s", what),
                        silent);
     if (is_owed_idle(wait))
-        mcx_blame_side(mcx_add_finding(model, MCX_FLOOR_NO_IDLE, message,
-                                       "The Floor Release of %s gets no Idle, Taken or Granted",
-                                       mcx_side_name(wait->first->from)),
-                       silent);
+        mcx_blame_side(
+            mcx_add_finding(
+                model, MCX_FLOOR_NO_IDLE, message, "The Floor Release of %s gets no Idle, Taken or Granted%s",
+                mcx_side_name(wait->first->from),
+                wait->tries > 1 ? "" : "; it was sent once, so a gap in the capture would look the same"),
+            silent);
 }
 
 void mcx_report_unanswered(mcx_model *model)

@@ -138,7 +138,7 @@ void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message)
     take_in_sip(tracker, message);
 }
 
-void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message)
+bool mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message)
 {
     mcx_locator wanted = { message->origin, MCX_EVENT_SIP, .call_id = message->call_id };
     mcx_sip_event *logged = (mcx_sip_event *)mcx_tracker_locate(tracker, &wanted).event;
@@ -148,6 +148,7 @@ void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *messa
         mcx_learn_names(tracker->facts->names, &logged->said);
         tracker->settled = false;
     }
+    return logged != NULL;
 }
 
 /* Probes and alerts have no call identifier, and belong to no call. */

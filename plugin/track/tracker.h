@@ -26,8 +26,8 @@ void mcx_tracker_add_copy(mcx_tracker *tracker, const mcx_origin *origin, uint32
                           int64_t earlier_us);
 
 /* What the XML of an earlier SIP message says, now that a late key has opened it. It counts from the next
- * settling. */
-void mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message);
+ * settling. False if it is not in the log. */
+bool mcx_tracker_complete_sip(mcx_tracker *tracker, const mcx_sip_message *message);
 
 /* A key that works. It was delivered in this frame, or 0, so the closed media under it before then has
  * opened. group, which may be NULL, names the calls under it that signalling does not. It counts from the

@@ -4,16 +4,27 @@
 
 #include <epan/tap.h>
 
-static int tap;
+static int tap, probe;
 
 void mcx_register_tap(void)
 {
     tap = register_tap(MCX_TAP);
+    probe = register_tap(MCX_TAP ".probe");
 }
 
 bool mcx_is_tapped(void)
 {
     return have_tap_listener(tap);
+}
+
+/* Taps have listeners on the first of two passes too, but only a pass that feeds them keeps what is queued.
+ */
+bool mcx_is_watched(packet_info *pinfo, const proto_tree *tree)
+{
+    if (tree || pinfo->cinfo)
+        return true;
+    tap_queue_packet(probe, pinfo, &probe);
+    return fetch_tapped_data(probe, 0) != NULL;
 }
 
 const mcx_tapped *mcx_tapped_in(packet_info *pinfo)

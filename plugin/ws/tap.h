@@ -92,6 +92,9 @@ typedef struct {
 void mcx_register_tap(void);
 bool mcx_is_tapped(void);
 
+/* Whether a tree, a column or any tap gets what is said of this frame now. */
+bool mcx_is_watched(packet_info *pinfo, const proto_tree *tree);
+
 /* Adds a copy of the item, if anybody listens. */
 void mcx_tap(packet_info *pinfo, mcx_tap_kind kind, const void *item);
 

@@ -9,7 +9,7 @@ from random import Random
 from unittest import mock
 
 from harness import SAMPLES, tshark
-from mcxgen import Key, capture, mime, samples, sip
+from mcxgen import Key, Lab, MsrpLeg, Purpose, capture, mime, samples, sip
 from mcxgen.octets import counted
 
 MONP_PORT = 8809
@@ -85,11 +85,13 @@ def add_daily_inputs(seeds):
     lab = Lab()
     alice, key = lab.user("alice"), lab.key(Purpose.GMK)
     leg = MsrpLeg(lab, alice)
-    chunks = leg.chunks(alice, Part("text/plain", b"Two crews to the gate"), size=8)
+    chunks = leg.chunks(alice, mime.Part("text/plain", b"Two crews to the gate"), size=8)
     seeds["msrp"] += [b"".join(chunks), leg.answer(alice, chunks[0])]
-    spellings = [key.secret.hex(), key.secret.hex(":"), str(list(key.secret)), b64encode(key.secret).decode()]
+    spellings = [key.secret.hex(), key.secret.hex(":"), str(list(key.secret)),
+                 base64.b64encode(key.secret).decode()]
     seeds["pasted"] += [text.encode() for text in (*spellings, "a=key-mgmt:mikey ARoF\n  AQ==")]
-    log = "".join(f"12:00:01 D/MC: key 0a1b2c3d {text}\n" for text in (*spellings, lab.kms.init(alice.uri, lab.now)))
+    texts = [*spellings, lab.kms.init(alice.uri, lab.now)]
+    log = "".join(f"12:00:01 D/MC: key 0a1b2c3d {text}\n" for text in texts)
     seeds["log"] += [log.encode(), log.encode("utf-16")]
 
 

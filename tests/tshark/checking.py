@@ -11,6 +11,7 @@ from mcxgen import Lab, group_call
 
 CHECK = BUILD / "mcx-check"
 GROUP_CALL = [SAMPLES / "group-call/capture.pcap", "--keys", SAMPLES / "group-call/keys.txt"]
+CHECKSUMS = [word for layer in ("ip", "udp", "tcp") for word in ("-o", f"{layer}.check_checksum:TRUE")]
 _VALIDATOR = jsonschema.Draft202012Validator(json.loads((ROOT / "docs/report.schema.json").read_text()))
 
 
@@ -49,6 +50,25 @@ def check_lab(lab, folder, *arguments, table=None):
     if table is not None:
         saved.keys.write_text(table, "utf-8")
     return Checked(saved.capture, "--keys", saved.keys, *arguments)
+
+
+def decrypt(lab, folder, *arguments, status=0, table=None):
+    done = check_lab(lab, folder, "--decrypted", folder / "plain.pcapng", *arguments,
+                     table=table).expect(status)
+    return folder / "plain.pcapng", done
+
+
+def stock(path, *names, options=()):
+    """For each frame, the values of each field."""
+    wanted = [word for name in names for word in ("-e", name)]
+    without_plugin = ["--disable-protocol", "mcx"] if stock.is_installed else []
+    done = run("tshark", "-n", "-r", path, "-T", "json", *wanted, *CHECKSUMS, *without_plugin, *options)
+    assert done.returncode == 0, done.stderr
+    return [{name: frame["_source"]["layers"].get(name, []) for name in names}
+            for frame in json.loads(done.stdout)]
+
+
+stock.is_installed = "mcx" in run("tshark", "-G", "plugins").stdout
 
 
 class Scene:

@@ -62,7 +62,10 @@ def test_dispositions(tmp_path, reports, expected):
     for name, dispositions in reports.items():
         for disposition in dispositions:
             chat.talk.confirm(getattr(chat, name), chat.alice, disposition)
-    earlier, item = chat.data(tmp_path, "--require-working", status=int(expected[0] == "undelivered"))
+    has_failed = expected[0] == "undelivered"
+    done = check_lab(chat.lab, tmp_path, "--require-working").expect(int(has_failed))
+    earlier, item = done.json["data"]
+    assert ("was undelivered (sip:bob@example.org: Undelivered" in done.stdout) == has_failed
     assert (results(earlier), results(item)) == (("accepted", {"bob": "accepted"}), expected)
 
 

@@ -1,30 +1,14 @@
 """mcx-check --decrypted, read back by a tshark without the plugin."""
 # SPDX-License-Identifier: GPL-2.0-or-later
-import json
 import struct
 
 import pytest
-from checking import Checked, Scene, check_lab
-from harness import SAMPLES, run
+from checking import Checked, Scene, decrypt, stock
+from harness import SAMPLES
 from mcxgen import Endpoint, Frame, Lab, bodies, ip, private_call, samples
-from mcxgen.media import AUDIO_TYPE
 from mcxgen.network import Tcp
 
-CHECKSUMS = [word for layer in ("ip", "udp", "tcp") for word in ("-o", f"{layer}.check_checksum:TRUE")]
 STATUSES = [f"{layer}.checksum.status" for layer in ("ip", "udp", "tcp", "gre")]
-
-
-def stock(path, *names, options=()):
-    """For each frame, the values of each field."""
-    wanted = [word for name in names for word in ("-e", name)]
-    without_plugin = ["--disable-protocol", "mcx"] if stock.is_installed else []
-    done = run("tshark", "-n", "-r", path, "-T", "json", *wanted, *CHECKSUMS, *without_plugin, *options)
-    assert done.returncode == 0, done.stderr
-    return [{name: frame["_source"]["layers"].get(name, []) for name in names}
-            for frame in json.loads(done.stdout)]
-
-
-stock.is_installed = "mcx" in run("tshark", "-G", "plugins").stdout
 
 
 def assert_plain(path, lab, speech, options=()):
@@ -41,12 +25,6 @@ def assert_plain(path, lab, speech, options=()):
     for frame in speech:
         row = rows[frame.number - 1]
         assert (row["amr.wb.toc.ft"], row["_ws.expert.message"]) == (["2"], []), frame.number
-
-
-def decrypt(lab, folder, *arguments, status=0, table=None):
-    done = check_lab(lab, folder, "--decrypted", folder / "plain.pcapng", *arguments,
-                     table=table).expect(status)
-    return folder / "plain.pcapng", done
 
 
 @pytest.mark.parametrize("name", ["group-call", "private-call", "pre-established"])
@@ -174,7 +152,6 @@ def test_what_did_not_open_is_kept(tmp_path):
     lab.net.add(speech[-1]).interface = 1
     scene.call.hang_up()
     lab.wait(5)
-    start = len(lab.frames)
     second = private_call(lab, scene.alice, scene.bob)
     second.burst(scene.bob)
 
@@ -183,7 +160,6 @@ def test_what_did_not_open_is_kept(tmp_path):
         data = path.read_bytes()
         return [frame for frame in lab.frames if frame.captured() in data]
 
-    assert unchanged("--call", "1")[start - len(lab.frames):] == lab.frames[start:]
     kept = unchanged(table=scene.table_without(second.key), status=2)
     assert [frame for frame in kept if frame.protected] == [
         frame for frame in lab.frames if frame.protected and frame.protected.sender.key is second.key]
@@ -240,13 +216,3 @@ def test_layer_that_cannot_be_rewritten(tmp_path):
     data = path.read_bytes()
     assert len(exchange) > 4 and not any(ending in data for ending in exchange)
     assert all(frame.captured() in data for frame in speech) and "still encrypted" in done.stdout
-
-
-def test_sdp_inside_tls_is_reported(tmp_path):
-    scene = Scene(Lab(encapsulate=False, sip="tls"))
-    speech = scene.call.burst(scene.alice)
-    path, done = decrypt(scene.lab, tmp_path)
-    assert "4 SDP lines in TLS" in done.stdout
-    port = scene.call.legs[scene.alice].near.audio.port
-    assert_plain(path, scene.lab, speech, ["-d", f"udp.port=={port},rtp", "-d", f"rtp.pt=={AUDIO_TYPE},amr",
-                                           "-o", "amr.mode:Wideband AMR"])

@@ -139,7 +139,7 @@ def test_hostile_text_stays_text(tmp_path):
     assert done.json["captures"][0]["path"].endswith("%s\\x07\\xff.pcap")
     assert not {"script", "img", "link", "iframe"} & {tag for tag, _ in page.elements}
     assert {name for _, attributes in page.elements for name in attributes} <= {
-        "lang", "charset", "http-equiv", "content", "name", "class", "id", "style", "title", "href"}
+        "lang", "charset", "http-equiv", "content", "name", "class", "id", "style", "title", "href", "open"}
     assert not set(done.everything) & set("\x1b\x07\t")
     assert [path.parent for path in tmp_path.rglob("*.wav")] == [tmp_path / "audio"]
 

@@ -14,6 +14,7 @@ from harness import ROOT, run
 ])
 def test_layers(tmp_path, path, text, complaint):
     for name, content in {"tools/check/b.h": "} mcx_key;", "keys/base/b.c": "", "plugin/b.c": "",
+                          "tools/decode/b.c": "",
                           path: text}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content + "\n")

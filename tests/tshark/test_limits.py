@@ -4,8 +4,9 @@ import os
 from dataclasses import replace
 
 import pytest
+from checking import Scene, check_lab
 from harness import fields, tshark
-from mcxgen import Endpoint, Lab, Purpose, Sender, Style, bodies, group_call, media, mime
+from mcxgen import Endpoint, Lab, Purpose, Sender, Style, bodies, control, group_call, media, mime
 from mcxgen.mime import Part
 
 FILE_SIZE, FOLDER_FILES, FOLDER_DEPTH, KEYS_FOR_ID, RANDS = 16 << 20, 20000, 4, 16, 64
@@ -136,3 +137,27 @@ def test_rocs_tried_when_none_is_sent(tmp_path, style, limit):
     within, beyond = fields(saved.capture, ["mcx.roc", "mcx.plaintext", "mcx.finding"], keys=saved.keys)
     assert within["mcx.roc"] == [str(limit - 1)] and within["mcx.plaintext"]
     assert not beyond["mcx.plaintext"] and "srtp.auth_failed" in beyond["mcx.finding"]
+
+
+def many_parts(scene):
+    return scene.lab.message(scene.alice, scene.lab.server, *[Part("text/plain", b"x")] * 20_000, bodies.info(None))
+
+
+def large_xml(scene):
+    info = bodies.info(None)
+    padded = info.content.replace(b"</mcptt-Params>", b"<a/>" * 3_000_000 + b"</mcptt-Params>")
+    return scene.lab.message(scene.alice, scene.lab.server, info._replace(content=padded))
+
+
+def many_control_messages(scene):
+    return scene.call.send(scene.alice, control.Message("MCPT", 8).encode(1) * 3000)
+
+
+@pytest.mark.parametrize("excess", [many_parts, large_xml, many_control_messages])
+def test_what_is_skipped_never_passes(tmp_path, excess):
+    scene = Scene(Lab(encapsulate=False, sip="tcp"))
+    scene.call.burst(scene.alice)
+    frame = excess(scene)
+    done = check_lab(scene.lab, tmp_path).expect(2, "over a limit")
+    assert [found["first"]["frame"] for found in done.findings("capture.over_limit")] == [frame.number]
+    check_lab(scene.lab, tmp_path, "--waive", "capture.over_limit").expect(0)

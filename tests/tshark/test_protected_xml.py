@@ -147,7 +147,8 @@ def test_unreadable_xml_spares_the_other_parts(make_lab, damage):
     frame = lab.message(alice, lab.server, mime.Part(broken.type, damage(broken.content)),
                         bodies.location(lab.protector(alice), 1, 2))
     seen = yield
-    assert_read(seen, frame, [], ["xml.unreadable"])
+    is_too_deep = len(damage(broken.content)) > len(broken.content)
+    assert_read(seen, frame, [], ["xml.unreadable"] + ["capture.over_limit"] * is_too_deep)
 
 
 @pytest.mark.parametrize("shape", ["element", "whole-document"])

@@ -102,7 +102,7 @@ def test_a_bad_argument_is_explained(made, argument):
 def test_the_flow_graph_has_an_arrow_for_each_message(made, passes):
     text = printed(made, "flow,mcx,network", *passes)
     assert [text.count(label) for label in ("Floor Request", "Floor Granted", "Floor Taken", "Media")] == [
-        5, 4, 4, 5]
+        5, 4, 4, 10 if passes else 5]  # the relayed leg of a burst is known only afterwards
     assert f"Call 1, {made.bob.uri}, after 250.0 ms" in text
 
 

@@ -3,6 +3,7 @@
 #include "keys/base/text.h"
 #include "keys/open/xml.h"
 #include "keys/xml/body.h"
+#include "keys/xml/document.h"
 #include "tests/support.h"
 
 /* Made by a second implementation, with this key and the IV 00 01 .. 0b. */

@@ -132,6 +132,8 @@ static void write_packet(mcx_rewriter *self, held_block *held, mcx_layers *packe
 {
     mcx_sdp_editor_finish(self->editor, packet);
     blank_if_secret(self, held, packet);
+    if (self->drops_others && (held->pdus || packet->kept))
+        add_comment(held, g_strdup_printf("Frame %u of the whole capture", held->frame));
     if (held->pdus && !packet->blank) {
         MCX_EACH_POINTER (const GByteArray, pdu, held->pdus)
             write_frame(self, held, pdu, true);

@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/report/story.h"
 
+#include "tools/check/report/data.h"
 #include "tools/check/report/format.h"
 #include "tools/check/report/verdict.h"
 
@@ -188,6 +189,38 @@ static void tell_problems(const mcx_report *report, GPtrArray *story)
                         (gpointer)mcx_say(report, "Look at frame %s first.", mcx_frame_name(report, first)));
 }
 
+static bool shows_cause(const mcx_report *report, const mcx_report_call *call)
+{
+    MCX_EACH_POINTER (const mcx_report_finding, finding, call->findings) {
+        if (is_cause(report, finding))
+            return true;
+    }
+    return false;
+}
+
+/* The first of each kind that no finding in scope explains. */
+static void tell_other_trouble(const mcx_report *report, GPtrArray *story)
+{
+    MCX_EACH (const mcx_data_item, item, report->data) {
+        if (item->receipt == MCX_RECEIPT_UNDELIVERED || item->receipt == MCX_RECEIPT_REFUSED) {
+            g_ptr_array_add(
+                story, (gpointer)mcx_say(report, "The %s from %s in frame %s was %s%s.",
+                                         mcx_data_title(report, item), mcx_data_sender(report, item),
+                                         mcx_frame_name(report, item->is.tally.first.frame),
+                                         mcx_receipt_name(item->receipt), mcx_data_details(report, item)));
+            break;
+        }
+    }
+    MCX_EACH (const mcx_report_call, call, report->calls) {
+        if (call->in_scope && call->is.causes->len > 0 && !shows_cause(report, call)) {
+            g_ptr_array_add(
+                story, (gpointer)mcx_say(report, "Call %u: %s. The cause is outside the scope of this run.",
+                                         call->is.number, mcx_outcome_text(report, call)));
+            break;
+        }
+    }
+}
+
 GPtrArray *mcx_tell_story(const mcx_report *report)
 {
     GPtrArray *story = g_ptr_array_new();
@@ -207,6 +240,7 @@ GPtrArray *mcx_tell_story(const mcx_report *report)
         g_ptr_array_add(story,
                         (gpointer)(step ? mcx_say(report, "The scenario stops at step \"%s\".", step->name)
                                         : "The scenario holds."));
+    tell_other_trouble(report, story);
     tell_problems(report, story);
     return story;
 }
