@@ -2,11 +2,27 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tools/check/run/workspace.h"
 
+/* On Windows a user's own plugins lie among the settings, so an empty profile would hide mcx too. */
+static char **environment_with(const char *profile)
+{
+    char **environment = g_environ_setenv(g_get_environ(), "WIRESHARK_CONFIG_DIR", profile, TRUE);
+#ifdef G_OS_WIN32
+    char *folder = mcx_wireshark_folder(), *plugins = g_build_filename(folder, "plugins", NULL);
+    char *plugin = g_build_filename(plugins, MCX_WIRESHARK_RELEASE, "epan", "mcx.dll", NULL);
+
+    if (g_file_test(plugin, G_FILE_TEST_EXISTS))
+        environment = g_environ_setenv(environment, "WIRESHARK_PLUGIN_DIR", plugins, FALSE);
+    g_free(plugin);
+    g_free(plugins);
+    g_free(folder);
+#endif
+    return environment;
+}
+
 /* stderr goes into a file, so that neither pipe can fill up while the other is read. */
 static bool spawn(mcx_child *child, const char *profile, const char *const *argv, GError **error)
 {
-    char **environment =
-        profile ? g_environ_setenv(g_get_environ(), "WIRESHARK_CONFIG_DIR", profile, TRUE) : NULL;
+    char **environment = profile ? environment_with(profile) : NULL;
     FILE *errors = g_fopen(child->errors_path, "wb");
     int output = -1;
     bool started = g_spawn_async_with_pipes_and_fds(NULL, argv, (const char *const *)environment,

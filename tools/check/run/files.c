@@ -127,11 +127,25 @@ static void protect_in_file(mcx_workspace *workspace, const char *path)
     g_free(text);
 }
 
-static void protect_in_profile(mcx_workspace *workspace, const char *name)
+char *mcx_wireshark_folder(void)
 {
     const char *chosen = g_getenv("WIRESHARK_CONFIG_DIR");
-    char *usual = g_build_filename(g_get_user_config_dir(), "wireshark", NULL);
-    char *profile = g_build_filename(chosen ? chosen : usual, "profiles", name, NULL);
+
+    if (chosen)
+        return g_strdup(chosen);
+#ifdef G_OS_WIN32
+    const char *portable = g_getenv("WIRESHARK_APPDATA"), *roaming = g_getenv("APPDATA");
+
+    return portable ? g_strdup(portable) : g_build_filename(roaming ? roaming : "", "Wireshark", NULL);
+#else
+    return g_build_filename(g_get_user_config_dir(), "wireshark", NULL);
+#endif
+}
+
+static void protect_in_profile(mcx_workspace *workspace, const char *name)
+{
+    char *folder = mcx_wireshark_folder();
+    char *profile = g_build_filename(folder, "profiles", name, NULL);
     GPtrArray *files = mcx_list_folder(profile);
 
     for (unsigned i = 0; files && i < files->len; i++)
@@ -139,7 +153,7 @@ static void protect_in_profile(mcx_workspace *workspace, const char *name)
     if (files)
         g_ptr_array_unref(files);
     g_free(profile);
-    g_free(usual);
+    g_free(folder);
 }
 
 void mcx_protect_inputs(mcx_workspace *workspace)

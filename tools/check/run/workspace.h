@@ -37,6 +37,9 @@ GPtrArray *mcx_list_folder(const char *path);
 /* Whether the file starts as pcap or pcapng does. */
 bool mcx_is_capture(const char *path);
 
+/* The folder of the user's own settings for Wireshark. Free with g_free. */
+char *mcx_wireshark_folder(void);
+
 /* Marks every input that the options name, under whatever name or link. */
 void mcx_protect_inputs(mcx_workspace *workspace);
 
