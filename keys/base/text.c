@@ -90,9 +90,14 @@ bool mcx_is_printable(gunichar character)
 
 char *mcx_printable(mcx_bytes text)
 {
-    GString *out = g_string_sized_new(text.len);
+    size_t plain = 0;
 
-    while (text.len > 0) {
+    while (plain < text.len && g_ascii_isprint(text.data[plain]))
+        plain++;
+
+    GString *out = g_string_new_len(plain > 0 ? (const char *)text.data : "", (gssize)plain);
+
+    for (mcx_take(&text, plain, NULL); text.len > 0;) {
         gunichar c = g_utf8_get_char_validated((const char *)text.data, (gssize)text.len);
         bool shown = mcx_is_printable(c);
 

@@ -265,6 +265,13 @@ static mcx_proof check_hmac(mcx_xml_opener *opener, const mcx_xml_signature *sig
     return used->key ? MCX_DOES_NOT_VERIFY : MCX_UNTRIED;
 }
 
+void mcx_xml_learn_signer(mcx_xml_opener *opener, const mcx_xml_signature *signature)
+{
+    mcx_xml_key used;
+
+    check_hmac(opener, signature, &used);
+}
+
 /* Sets *fault if the part that a reference names is wrong. The standard does not say whether a digest is over
  * a part's base64. */
 static mcx_proof check_digest(const GArray *parts, const mcx_xml_reference *reference, const char **fault)

@@ -35,6 +35,9 @@ typedef struct {
     const char *fault; /* a static text, if it does not verify */
 } mcx_xml_verification;
 
+/* Learns whose key it is, and that the key is right, from a signature that verifies. */
+void mcx_xml_learn_signer(mcx_xml_opener *opener, const mcx_xml_signature *signature);
+
 /* parts holds the mcx_mime_part leaves of the whole body, which the signature may refer to. */
 mcx_xml_verification mcx_xml_verify(mcx_xml_opener *opener, const mcx_xml_signature *signature,
                                     const GArray *parts);

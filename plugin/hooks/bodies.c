@@ -82,6 +82,7 @@ typedef struct {
     GArray *leaves;
     mcx_data_carrier *carrier;
     bool is_ours, is_cut, is_sign_in, is_over_limit;
+    bool is_watched;     /* if not, what has been learnt from it need not be shown */
     unsigned keys_shown; /* of the current SDP, by the stock dissector's calls to key_mgmt */
 } body_in_hand;
 
@@ -168,6 +169,19 @@ static void show_stock_mcdata(dissector_handle_t stock, tvbuff_t *tvb, packet_in
     ENDTRY;
 }
 
+/* Wireshark's XML dissector keeps no state and feeds no tap, and costs as much as the rest of the frame. Ours
+ * goes first, as that one may throw on a document that we can still read. */
+static void show_xml(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
+                     const body_in_hand *body)
+{
+    dissector_handle_t next = next_for(type) ? next_for(type) : xml_handle;
+
+    if (body->is_watched)
+        mcx_show_xml(tvb, pinfo, tree, mcx_bytes_of_text(type->type), body->leaves);
+    if (next != xml_handle || tree || pinfo->cinfo)
+        call_next(next, tvb, pinfo, tree, data);
+}
+
 static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
                       body_in_hand *body)
 {
@@ -189,9 +203,7 @@ static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo,
         call_next(next, mcx_mend_sdp(tvb, pinfo), pinfo, tree, data);
         show_sdp(tvb, pinfo, tree, body);
     } else {
-        /* Ours goes first, as the XML dissector may throw on a document that we can still read. */
-        mcx_show_xml(tvb, pinfo, tree, mcx_bytes_of_text(type->type), body->leaves);
-        call_next(next ? next : xml_handle, tvb, pinfo, tree, data);
+        show_xml(type, tvb, pinfo, tree, data, body);
     }
 }
 
@@ -201,8 +213,7 @@ static mcx_passage passage_of(const packet_info *pinfo)
                                                         : (mcx_passage){ .path = mcx_origin_of(pinfo).tap };
 }
 
-static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_info *pinfo,
-                         const proto_tree *tree)
+static void take_in_hand(body_in_hand *body, mcx_mime_part *whole, packet_info *pinfo, const proto_tree *tree)
 {
     mcx_session *session = mcx_current_session();
     mcx_sip_body *sip = mcx_current_sip_body(pinfo);
@@ -214,6 +225,8 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
         *body->carrier = (mcx_data_carrier){ MCX_OVER_SIP,
                                              { sip->message.origin, MCX_EVENT_SIP, .call_id = call_id },
                                              false };
+    whole->is_base64 = sip->is_base64;
+    body->is_watched = PINFO_FD_VISITED(pinfo) || mcx_is_watched(pinfo, tree);
     body->leaves = mcx_mime_leaves(whole);
     body->is_over_limit = mcx_mime_is_over_limit(body->leaves);
     if (!PINFO_FD_VISITED(pinfo)) {
@@ -224,7 +237,7 @@ static void take_in_hand(body_in_hand *body, const mcx_mime_part *whole, packet_
                          "application/sdp"))
             g_array_set_size(body->leaves, body->leaves->len - 1);
         mcx_learn_body(session, sip, whole->content, body->leaves, passage_of(pinfo),
-                       call_id && !mcx_is_watched(pinfo, tree));
+                       call_id && !body->is_watched);
     } else {
         mcx_session_catch_up(session);
     }
@@ -325,7 +338,7 @@ static int dissect_outermost(const media_type *type, mcx_mime_part whole, tvbuff
     body->carrier = carrier ? carrier : &other;
 
     whole.content = mcx_tvb_bytes(tvb);
-    whole.is_base64 = mcx_sip_body_is_base64(pinfo);
+
     body->is_cut = tvb_captured_length(tvb) < tvb_reported_length(tvb);
     p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_BODY, body);
     take_in_hand(body, &whole, pinfo, tree);

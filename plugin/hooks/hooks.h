@@ -54,8 +54,6 @@ void mcx_install_after_frame_hook(void);
  * The tracker gets it at the end of the frame. Lives as long as the packet. */
 mcx_sip_body *mcx_current_sip_body(packet_info *pinfo);
 
-bool mcx_sip_body_is_base64(packet_info *pinfo);
-
 /* At the end of a frame that has SIP. */
 void mcx_follow_sip(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree);
 

@@ -54,8 +54,9 @@ static tvbuff_t *find_headers(packet_info *pinfo, const sip_info_value_t *record
     return holder;
 }
 
-static void read_headers(packet_info *pinfo, const sip_info_value_t *record, mcx_sip_message *message)
+static void read_headers(packet_info *pinfo, const sip_info_value_t *record, mcx_sip_body *body)
 {
+    mcx_sip_message *message = &body->message;
     mcx_sip_headers headers;
 
     message->call_id = printable(pinfo, mcx_trim(mcx_bytes_of_text(record->tap_call_id)));
@@ -73,6 +74,7 @@ static void read_headers(packet_info *pinfo, const sip_info_value_t *record, mcx
     message->warning = headers.warning;
     message->in_dialog = headers.in_dialog;
     message->expires_now = headers.expires_now;
+    body->is_base64 = headers.body.is_base64;
     /* A device offers all its services in Contact, in its ordinary calls too. */
     message->mission_critical = headers.asked_service != MCX_SERVICE_UNKNOWN;
     message->service = headers.asked_service;
@@ -93,14 +95,6 @@ static const sip_info_value_t *current_record(packet_info *pinfo)
     return record;
 }
 
-bool mcx_sip_body_is_base64(packet_info *pinfo)
-{
-    const sip_info_value_t *record = current_record(pinfo);
-    mcx_sip_headers headers;
-
-    return record && find_headers(pinfo, record, &headers) && headers.body.is_base64;
-}
-
 mcx_sip_body *mcx_current_sip_body(packet_info *pinfo)
 {
     message_with_body *current = wmem_new0(pinfo->pool, message_with_body);
@@ -108,7 +102,7 @@ mcx_sip_body *mcx_current_sip_body(packet_info *pinfo)
     current->headers = current_record(pinfo);
     current->body.message.origin = mcx_origin_of(pinfo);
     if (current->headers)
-        read_headers(pinfo, current->headers, &current->body.message);
+        read_headers(pinfo, current->headers, &current->body);
     if (!messages_with_bodies(pinfo))
         p_add_proto_data(pinfo->pool, pinfo, proto_mcx, MCX_DATA_MESSAGES, wmem_list_new(pinfo->pool));
     wmem_list_append(messages_with_bodies(pinfo), current);
@@ -118,16 +112,16 @@ mcx_sip_body *mcx_current_sip_body(packet_info *pinfo)
 static mcx_sip_message message_of(packet_info *pinfo, const sip_info_value_t *headers)
 {
     wmem_list_t *bodies = messages_with_bodies(pinfo);
-    mcx_sip_message message = { .origin = mcx_origin_of(pinfo) };
-
     for (wmem_list_frame_t *at = bodies ? wmem_list_head(bodies) : NULL; at; at = wmem_list_frame_next(at)) {
         const message_with_body *candidate = wmem_list_frame_data(at);
 
         if (candidate->headers == headers)
             return candidate->body.message;
     }
-    read_headers(pinfo, headers, &message);
-    return message;
+    mcx_sip_body none = { .message.origin = mcx_origin_of(pinfo) };
+
+    read_headers(pinfo, headers, &none);
+    return none.message;
 }
 
 /* One segment may hold several messages, whose records hide one another until they are taken off. */

@@ -136,6 +136,8 @@ static bool learn_xml_body(mcx_session *session, mcx_sip_body *body, const mcx_x
         g_clear_pointer(&inner, mcx_xml_body_free);
         g_clear_pointer(&plaintext, g_bytes_unref);
     }
+    for (guint i = 0; i < xml->signatures->len && g_strcmp0(xml->root, "signatures") == 0; i++)
+        mcx_xml_learn_signer(session->xml, xml->signatures->pdata[i]);
     return all_opened;
 }
 

@@ -15,6 +15,7 @@ enum {
 typedef struct {
     mcx_sip_message message; /* origin and the headers are given; learning fills in the rest */
     mcx_sdp sdp;             /* what message.sdp points to */
+    bool is_base64;
     mcx_presence_entry entries[MCX_MAX_PRESENCE_ENTRIES];
 } mcx_sip_body;
 

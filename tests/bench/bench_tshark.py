@@ -1,99 +1,15 @@
-"""Time and memory of the plugin, as ratios to stock tshark; see docs/performance.md."""
+"""Time and memory of the plugin and of mcx-check, as ratios to stock tshark; see docs/performance.md."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import argparse
 import os
-import signal
-import subprocess
 import sys
-import time
-from typing import NamedTuple
+import tempfile
+from pathlib import Path
 
 import workloads
-from harness import BUILD, ENVIRONMENT
+from measuring import TWO_PASSES, Report, check, made, matching, output_of, plugin, require, stock
 
-FOLDER = BUILD / "bench"
-TURN_SECONDS = 0.02
-SILENCE = [(os.POSIX_SPAWN_OPEN, output, os.devnull, os.O_WRONLY, 0) for output in (1, 2)]
-
-
-class Cost(NamedTuple):
-    seconds: float
-    memory: int
-
-
-def made(workload, *arguments):
-    """Captures are kept, as they take longer to make than to read."""
-    folder = FOLDER / "-".join([workload.__name__, *map(str, arguments)])
-    if not (folder / "complete").exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        workload(folder, *arguments)
-        (folder / "complete").touch()
-    return folder
-
-
-def stock(folder):
-    return ["tshark", "-n", "-r", folder / "capture.pcap"]
-
-
-def plugin(folder, keys="keys.txt"):
-    key_option = ["-o", f"mcx.key_file:{folder / keys}"] if keys else []
-    return [BUILD / "mcx-tshark", *stock(folder)[1:], *key_option]
-
-
-def in_turns(commands):
-    """The commands take short turns on one core, so that whatever else slows the machine slows them alike.
-
-    A turn is long enough that refilling the cache after it does not count.
-    """
-    core, running, costs = {max(os.sched_getaffinity(0))}, {}, [None] * len(commands)
-    for place, command in enumerate(commands):
-        running[place] = os.posix_spawnp(command[0], command, ENVIRONMENT, file_actions=SILENCE)
-        os.sched_setaffinity(running[place], core)
-        os.kill(running[place], signal.SIGSTOP)
-    while running:
-        for place, pid in list(running.items()):
-            os.kill(pid, signal.SIGCONT)
-            time.sleep(TURN_SECONDS)
-            os.kill(pid, signal.SIGSTOP)
-            ended, status, usage = os.wait4(pid, os.WNOHANG)
-            if ended:
-                require(status == 0, f"{commands[place]} succeeds")
-                costs[place] = Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
-                del running[place]
-    return costs
-
-
-def matching(command, display_filter, packets=20_000):
-    done = subprocess.run([*command, "-c", str(packets), "-Y", display_filter], env=ENVIRONMENT,
-                          capture_output=True, check=True)
-    return done.stdout.count(b"\n")
-
-
-def require(holds, what):
-    """A run that does not do the work would look fast."""
-    if not holds:
-        sys.exit(f"The benchmark does not measure what it should: {what}")
-
-
-class Report:
-    def __init__(self, rounds):
-        self.rounds, self.missed = rounds, 0
-
-    def measure(self, *commands):
-        """For each command, its costs in each round."""
-        return list(zip(*(in_turns(commands) for _ in range(self.rounds))))
-
-    def row(self, title, value, target, detail):
-        """A figure whose target is None is only shown."""
-        missed = target is not None and value > target
-        verdict = "" if target is None else f"at most {target:<5} {'MISSED' if missed else 'met'}"
-        self.missed += missed
-        print(f"{title:52} {value:7.3f}  {verdict:20}  {detail}", flush=True)
-
-    def time_ratio(self, title, ours, peer, target):
-        ratios = sorted(mine.seconds / theirs.seconds for mine, theirs in zip(ours, peer))
-        detail = f"{ratios[0]:.2f} to {ratios[-1]:.2f}; the peer took {peer[0].seconds:.1f} s"
-        self.row(title, ratios[len(ratios) // 2], target, detail)
+ALL_CORES = sorted(os.sched_getaffinity(0))
 
 
 def protected_traffic(report, packets):
@@ -139,16 +55,81 @@ def growth(report, packets):
         report.time_ratio(f"{10 * size:,} {name} against {size:,}: time", after, before, 11)
 
 
+def reports_in(folder):
+    return [word for kind in ("json", "junit", "html") for word in (f"--{kind}", Path(folder, kind))]
+
+
+def many_calls(report, _):
+    for title, signs_in in (("calls", False), ("calls with sign-ins", True)):
+        few, many = (made(workloads.calls, count, signs_in) for count in (200, 2_000))
+        require("200 calls worked" in output_of(check(few)), "each call is judged")
+        with tempfile.TemporaryDirectory() as out:
+            peer, small, large, reported = report.measure(stock(many) + TWO_PASSES, check(few), check(many),
+                                                          check(many, *reports_in(out)))
+        report.time_ratio(f"mcx-check, 2,000 {title}: time", large, peer, 2.5)
+        report.time_ratio("  with three reports", reported, peer, None)
+        report.time_ratio("  against 200: time", large, small, 11)
+        report.row("  against 200: memory", large[0].memory / small[0].memory, 11,
+                   f"{large[0].memory >> 20} MiB against {small[0].memory >> 20} MiB")
+
+
+def long_calls(report, packets):
+    folder = made(workloads.talkers, packets // 5, True)
+    with tempfile.TemporaryDirectory() as out:
+        exports = [word for kind in ("audio", "decrypted", "export-keys", "data")
+                   for word in (f"--{kind}", Path(out, kind))]
+        peer, reported, exported = report.measure(plugin(folder) + TWO_PASSES, check(folder, *reports_in(out)),
+                                                  check(folder, *exports))
+        waits = report.wait_for((plugin(folder) + TWO_PASSES, ALL_CORES), (check(folder, *exports), ALL_CORES))
+        require(len(list(Path(out, "audio").iterdir())) >= 200, "each talker is heard")
+    report.time_ratio("mcx-check, long calls, three reports: time", reported, peer, 1.5)
+    report.time_ratio("mcx-check, long calls, all exports: wall", *reversed(waits), 3)
+    report.time_ratio("  time", exported, peer, None)
+
+
+def key_sets(report, _):
+    few, many = (made(workloads.key_sets, count) for count in (100, 1_000))
+    require(matching(plugin(few), "mcx.mikey.signature_ok == 1 && !mcx.finding") == 100 * workloads.ROUNDS,
+            "each message opens")
+    for title, options, target in (("two passes", TWO_PASSES, 1.2), ("one pass", [], None)):
+        small, large, small_closed, large_closed = report.measure(
+            *(plugin(folder, keys) + options for keys in ("keys.txt", None) for folder in (few, many)))
+        # What the same run costs without keys is tshark's start, and no part of a message's cost.
+        each = [(run[0].seconds - closed[0].seconds) / (count * workloads.ROUNDS)
+                for run, closed, count in ((small, small_closed, 100), (large, large_closed, 1_000))]
+        report.row(f"A message, 1,000 key sets against 100, {title}", each[1] / each[0], target,
+                   f"{each[1] * 1e3:.1f} ms against {each[0] * 1e3:.1f} ms")
+        report.row("  extra MB of memory", (large[0].memory - large_closed[0].memory) / 1e6, 100, "")
+
+
+def cores(report, _):
+    require(len(ALL_CORES) >= 2, "there are two cores")
+    for title, folder in (("GMKs to 1,000 users", made(workloads.key_sets, 1_000)),
+                          ("2,000 sign-ins", made(workloads.i_messages, 2_000))):
+        one, both = report.wait_for(*((plugin(folder) + TWO_PASSES, ALL_CORES[:count]) for count in (1, 2)))
+        report.time_ratio(f"{title}, two cores against one: wall", both, one, 0.65)
+
+
+def device_log(report, _):
+    for title, mentions in (("beside their IDs", True), ("anywhere", False)):
+        folder = made(workloads.device_log, mentions)
+        command = check(folder, "--log", folder / "device.log")
+        require("PASSED: No errors or warnings; 50 calls worked" in output_of(command), "each GMK is found")
+        [[cost, *_]] = report.measure(command)
+        report.row(f"100 MB of log, 50 GMKs {title}: seconds", cost.seconds, 30, "")
+        report.row("  MB of memory", cost.memory / 1e6, 200, "with tshark's own")
+
+
 def main():
     parts = {"protected": protected_traffic, "other": other_traffic, "signalling": other_signalling,
-             "growth": growth}
+             "growth": growth, "calls": many_calls, "long": long_calls, "key-sets": key_sets, "cores": cores,
+             "log": device_log}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     parser.add_argument("--packets", type=int, default=1_000_000)
     parser.add_argument("--rounds", type=int, default=1)
     options = parser.parse_args()
-    listed = subprocess.run(["tshark", "-G", "plugins"], env=ENVIRONMENT, capture_output=True).stdout
-    require(b"mcx.so" not in listed, "stock tshark has no mcx installed")
+    require("mcx.so" not in output_of(["tshark", "-G", "plugins"]), "stock tshark has no mcx installed")
 
     report = Report(options.rounds)
     for name in options.only or parts:

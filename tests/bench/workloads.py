@@ -6,7 +6,7 @@ from random import Random
 from mcxgen import Endpoint, Frame, Lab, Purpose, Sender, Style, capture, group_call, ip, media, network, sdp
 from mcxgen.sdp import Media
 
-TALKERS_PER_GROUP, CALLS_PER_SERVER = 10, 200
+TALKERS_PER_GROUP, CALLS_PER_SERVER, ROUNDS = 10, 200, 4
 
 
 def spare_keys(count):
@@ -122,7 +122,7 @@ def users(folder, count):
     save(folder, lab, speech(lab, streams, 2 * count), "".join(f"USER {user.uri}\n" for user in members))
 
 
-def calls(folder, count):
+def calls(folder, count, signs_in=False):
     """Whole calls one after another, each with a group and two users of its own."""
     labs, start = [], network.START
     for number in range(count):
@@ -130,7 +130,10 @@ def calls(folder, count):
             labs.append(Lab(number, encapsulate=False, site=4 * len(labs), start=start))
         lab = labs[-1]
         caller, member = lab.users(f"a{number}", f"b{number}")
-        call = group_call(lab, lab.group(f"group{number}"), caller, member)
+        group = lab.group(f"group{number}")
+        if signs_in:
+            lab.sign_in(group, caller, member)
+        call = group_call(lab, group, caller, member)
         call.burst(caller, 3)
         call.hang_up()
         start = int(lab.now) + 1
@@ -147,3 +150,33 @@ def i_messages(folder, count):
         lab.register(user)
     save(folder, lab)
     (folder / "keys.txt").write_text("\n".join(lab.kms_documents().values()))
+
+
+def key_sets(folder, count):
+    """Each user in turn is sent a GMK, and again in each round. The keys are the KMS documents."""
+    lab = Lab()
+    members = [lab.party(f"user{number}") for number in range(count)]
+    for number in range(ROUNDS):
+        group = lab.group(f"group{number}")
+        for user in members:
+            lab.deliver(group, user)
+    save(folder, lab)
+    (folder / "keys.txt").write_text("\n".join(lab.kms_documents().values()))
+
+
+def device_log(folder, mentions, gmks=50, candidates=100_000, size=100_000_000):
+    """Calls whose GMKs are only in a log, among other values of their length."""
+    lab, random = Lab(encapsulate=False), Random("log")
+    lines = [f"nonce {random.randbytes(16).hex()}" for _ in range(candidates - gmks)]
+    for number in range(gmks):
+        user, group = lab.user(f"user{number}"), lab.group(f"group{number}")
+        lab.sign_in(group, user)
+        group_call(lab, group, user).burst(user)
+        lab.keys.remove(group.gmk)
+        name = f"{group.gmk.id:08x}" if mentions else "stored"
+        lines.insert(random.randrange(len(lines)), f"key {name} {group.gmk.secret.hex()}")
+    save(folder, lab)
+    chatter = "06-02 10:00:01.123  4211  4230 D Radio   : cell 26201 reports a signal of -87 dBm, state idle\n"
+    with open(folder / "device.log", "w") as log:
+        for line in lines:
+            log.write(f"{chatter[:42]} {line}\n" + chatter * (size // candidates // len(chatter)))

@@ -10,6 +10,7 @@ enum {
     MAX_NAME_LEN = 60,
     SAMPLE_LEN = 2,
     MAX_EMBEDDED = 600 * MCX_AMRWB_RATE * SAMPLE_LEN, /* ten minutes */
+    BATCH = 32,                                       /* bursts that are decoded side by side */
 };
 
 typedef struct {
@@ -27,13 +28,15 @@ typedef struct {
     mcx_amrwb *decoder;
     GArray *packets;  /* of speech_packet, all of one SSRC */
     unsigned refused; /* payloads that are not AMR-WB */
+    GByteArray *wav;  /* NULL until it is decoded */
 } recording;
 
 typedef struct {
     mcx_workspace *workspace;
     const char *folder; /* or NULL */
     size_t embedded;
-    GHashTable *recordings; /* by burst; NULL once it is written */
+    GHashTable *recordings; /* by burst; NULL once it is whole */
+    GPtrArray *whole;       /* the recordings to be decoded next */
     unsigned files;
     const char *other_codec; /* of a burst that was passed over, or NULL */
 } audio_export;
@@ -154,35 +157,63 @@ static void save(audio_export *self, const recording *recorded, const GByteArray
     g_free(path);
 }
 
-static void deliver(audio_export *self, recording *recorded)
+static void deliver(audio_export *self, const recording *recorded)
 {
     const mcx_report *report = self->workspace->report;
-    bool embeds = report->options->embed_audio && self->embedded <= MAX_EMBEDDED;
-    GByteArray *wav = embeds || self->folder ? as_wav(decode(recorded)) : g_byte_array_new();
+    const GByteArray *wav = recorded->wav;
 
-    self->embedded += embeds ? wav->len : 0;
-    if (self->folder)
+    if (wav && self->folder)
         save(self, recorded, wav);
-    if (report->options->embed_audio)
-        g_hash_table_insert(report->sounds, (gpointer)recorded->burst,
-                            self->embedded <= MAX_EMBEDDED ? g_base64_encode(wav->data, wav->len) : NULL);
-    g_byte_array_unref(wav);
+    if (!report->options->embed_audio)
+        return;
+    self->embedded += wav ? wav->len : 0;
+    g_hash_table_insert(report->sounds, (gpointer)recorded->burst,
+                        wav && self->embedded <= MAX_EMBEDDED ? g_base64_encode(wav->data, wav->len) : NULL);
 }
 
-static void finish(gpointer burst G_GNUC_UNUSED, gpointer value, gpointer self)
+static void recording_free(void *data)
 {
-    recording *recorded = value;
+    recording *recorded = data;
 
-    if (!recorded)
-        return;
-    /* Without SDP, a payload of another codec may look like AMR-WB by chance. */
-    if (recorded->packets->len > recorded->refused && !mcx_is_interrupted())
-        deliver(self, recorded);
     MCX_EACH (speech_packet, packet, recorded->packets)
         g_bytes_unref(packet->owner);
     g_array_unref(recorded->packets);
+    g_clear_pointer(&recorded->wav, g_byte_array_unref);
     mcx_amrwb_free(recorded->decoder);
     g_free(recorded);
+}
+
+static void make_wav(void *recorded, void *unused G_GNUC_UNUSED)
+{
+    if (!mcx_is_interrupted())
+        ((recording *)recorded)->wav = as_wav(decode(recorded));
+}
+
+/* The codec takes longer than all of tshark's work, so it runs on all cores. */
+static void deliver_batch(audio_export *self)
+{
+    GThreadPool *pool = g_thread_pool_new(make_wav, NULL, (int)g_get_num_processors(), TRUE, NULL);
+
+    for (guint i = 0; i < self->whole->len && (self->folder || self->embedded <= MAX_EMBEDDED); i++)
+        g_thread_pool_push(pool, self->whole->pdata[i], NULL);
+    g_thread_pool_free(pool, FALSE, TRUE);
+    for (guint i = 0; i < self->whole->len && !mcx_is_interrupted(); i++)
+        deliver(self, self->whole->pdata[i]);
+    g_ptr_array_set_size(self->whole, 0);
+}
+
+static void finish(gpointer burst G_GNUC_UNUSED, gpointer value, gpointer context)
+{
+    audio_export *self = context;
+    recording *recorded = value;
+
+    /* Without SDP, a payload of another codec may look like AMR-WB by chance. */
+    if (recorded && recorded->packets->len > recorded->refused)
+        g_ptr_array_add(self->whole, recorded);
+    else if (recorded)
+        recording_free(recorded);
+    if (self->whole->len == BATCH)
+        deliver_batch(self);
 }
 
 static mcx_amrwb_packing packing_of(const mcx_plaintext *record)
@@ -209,8 +240,10 @@ static recording *recording_for(audio_export *self, const mcx_plaintext *record)
     if (g_hash_table_contains(self->recordings, burst))
         return g_hash_table_lookup(self->recordings, burst);
     recorded = g_new(recording, 1);
-    *recorded = (recording){ call, burst, mcx_amrwb_new(packing_of(record)),
-                             g_array_new(FALSE, FALSE, sizeof(speech_packet)), 0 };
+    *recorded = (recording){
+        call, burst, mcx_amrwb_new(packing_of(record)), g_array_new(FALSE, FALSE, sizeof(speech_packet)),
+        0,    NULL
+    };
     g_hash_table_insert(self->recordings, burst, recorded);
     return recorded;
 }
@@ -290,9 +323,12 @@ void mcx_export_audio(mcx_workspace *workspace, const char *folder)
     if (folder && !mcx_make_folder(workspace, folder))
         return;
     self.recordings = g_hash_table_new(NULL, NULL);
+    self.whole = g_ptr_array_new_with_free_func(recording_free);
     for (spool = mcx_spool_open(workspace->spool); mcx_spool_next(&spool);)
         take_record(&self, &spool.record);
     g_hash_table_foreach(self.recordings, finish, &self);
+    deliver_batch(&self);
+    g_ptr_array_unref(self.whole);
     if (folder)
         mcx_note_export(report, self.files, "WAV file", folder, why_silent(&self));
     mcx_spool_close(&spool);
