@@ -11,7 +11,7 @@ enum {
     PARTNER_LINES = 3,
     PARTNER_PLACES = 4, /* to either side */
     MAX_SEARCHES = 20000,
-    BUDGET = 20000000, /* docs/key-files.md says how long that takes */
+    BUDGET = 20000000, /* docs/performance.md says how long that takes */
 };
 
 typedef struct {

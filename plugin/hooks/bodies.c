@@ -201,7 +201,8 @@ static void show_part(const media_type *type, tvbuff_t *tvb, packet_info *pinfo,
             call_next(next, tvb, pinfo, tree, data);
     } else if (type->kind == SDP) {
         call_next(next, mcx_mend_sdp(tvb, pinfo), pinfo, tree, data);
-        show_sdp(tvb, pinfo, tree, body);
+        if (body->is_watched)
+            show_sdp(tvb, pinfo, tree, body);
     } else {
         show_xml(type, tvb, pinfo, tree, data, body);
     }

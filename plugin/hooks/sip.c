@@ -54,12 +54,17 @@ static tvbuff_t *find_headers(packet_info *pinfo, const sip_info_value_t *record
     return holder;
 }
 
+static const char *call_id_of(packet_info *pinfo, const sip_info_value_t *record)
+{
+    return printable(pinfo, mcx_trim(mcx_bytes_of_text(record->tap_call_id)));
+}
+
 static void read_headers(packet_info *pinfo, const sip_info_value_t *record, mcx_sip_body *body)
 {
     mcx_sip_message *message = &body->message;
     mcx_sip_headers headers;
 
-    message->call_id = printable(pinfo, mcx_trim(mcx_bytes_of_text(record->tap_call_id)));
+    message->call_id = call_id_of(pinfo, record);
     message->method = printable(pinfo, mcx_bytes_of_text((const char *)record->request_method));
     message->status = record->response_code;
     message->cseq = record->tap_cseq_number;
@@ -139,13 +144,13 @@ static wmem_list_t *take_sip_records(packet_info *pinfo)
     return records;
 }
 
-static void offer(packet_info *pinfo, const sip_info_value_t *record, const mcx_sip_message *message)
+static void offer(packet_info *pinfo, const sip_info_value_t *record, const char *call_id)
 {
     mcx_sip_headers headers;
 
     if (find_headers(pinfo, record, &headers))
-        mcx_offer_sip(pinfo, &(mcx_locator){ message->origin, MCX_EVENT_SIP, .call_id = message->call_id },
-                      headers.whole, g_hash_table_contains(mcx_current_session()->dialogs, message->call_id));
+        mcx_offer_sip(pinfo, &(mcx_locator){ mcx_origin_of(pinfo), MCX_EVENT_SIP, .call_id = call_id },
+                      headers.whole, g_hash_table_contains(mcx_current_session()->dialogs, call_id));
 }
 
 static void track_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
@@ -153,17 +158,20 @@ static void track_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
     wmem_list_t *records = take_sip_records(pinfo);
 
     for (wmem_list_frame_t *at = wmem_list_head(records); at; at = wmem_list_frame_next(at)) {
-        mcx_sip_message message = message_of(pinfo, wmem_list_frame_data(at));
+        const sip_info_value_t *record = wmem_list_frame_data(at);
+        const char *call_id = call_id_of(pinfo, record);
 
-        if (!message.call_id)
+        if (!call_id)
             continue;
         if (!PINFO_FD_VISITED(pinfo)) {
+            mcx_sip_message message = message_of(pinfo, record);
+
             mcx_learn_dialog(mcx_current_session(), &message);
             mcx_tracker_add_sip(mcx_current_session()->tracker, &message);
         }
-        mcx_show_sip(tvb, pinfo, tree, message.call_id);
+        mcx_show_sip(tvb, pinfo, tree, call_id);
         if (mcx_wants_pdus())
-            offer(pinfo, wmem_list_frame_data(at), &message);
+            offer(pinfo, record, call_id);
     }
 }
 

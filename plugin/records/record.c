@@ -86,7 +86,8 @@ void mcx_list_frame(mcx_frame_list *list, uint32_t frame)
 
 static void write_and_free(FILE *file, char *text)
 {
-    fprintf(file, "\t%s", text);
+    fputc('\t', file);
+    fputs(text, file);
     g_free(text);
 }
 
