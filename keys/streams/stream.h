@@ -64,7 +64,7 @@ typedef struct mcx_stream {
     bool is_relaying;
 
     mcx_flow *flow;
-    void *host_data;
+    mcx_stream_memo memo;
     uint32_t first_frame;
     uint64_t first_position;
     GPtrArray *checkpoints; /* a timeline of positions; or NULL */

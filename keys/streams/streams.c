@@ -298,7 +298,7 @@ static bool judge_first(mcx_streams *streams, mcx_stream *stream, const mcx_data
 
     stream->packets++;
     mcx_stream_recall(stream);
-    judgement->host_data = &stream->host_data;
+    judgement->memo = &stream->memo;
     if (datagram->cut) {
         judgement->status = MCX_CUT;
         ours = ours || has_control_name(packet);

@@ -50,6 +50,12 @@ typedef enum {
     MCX_CUT,
 } mcx_packet_status;
 
+/* What the layers above look up once for a stream. It starts as zeros. */
+typedef struct {
+    void *conversation, *in_log;
+    unsigned sdp_count; /* when the conversation was looked up */
+} mcx_stream_memo;
+
 typedef struct {
     mcx_packet_status status;
     mcx_packet packet;
@@ -71,7 +77,7 @@ typedef struct {
     uint32_t stream_packets; /* so far; after the first pass, all of them */
     mcx_bytes plaintext;     /* MCX_CLEAR and MCX_OPENED; valid until the next call */
 
-    void **host_data; /* what the caller keeps with the stream; NULL for a datagram that was judged before */
+    mcx_stream_memo *memo; /* NULL for a datagram that was judged before */
 } mcx_judgement;
 
 /* Gets each control datagram that was closed at first, once a later key opens it. */

@@ -34,13 +34,6 @@ typedef struct {
     mcx_judgement judgement;
 } claim;
 
-/* Finding a conversation costs as much as decrypting a packet, so on the first pass each stream keeps its own
- * until new SDP may have made others. */
-typedef struct {
-    unsigned sdp_count;
-    conversation_t *conversation;
-} kept_conversation;
-
 static dissector_handle_t hook_handle, ip_handle, udp_handle;
 /* A conversation's list of dissectors, with ours for all frames. For RTP it adds no layer: nearly all frames
  * are RTP, which has its own, and each layer slows a frame. */
@@ -245,20 +238,17 @@ static conversation_t *find_or_make_conversation(const packet_info *pinfo, const
 /* The one that UDP will use. */
 static conversation_t *conversation_of(const packet_info *pinfo, const claim *claimed)
 {
-    void **slot = claimed->kind == MEDIA ? claimed->judgement.host_data : NULL;
+    mcx_stream_memo *memo = claimed->kind == MEDIA ? claimed->judgement.memo : NULL;
     unsigned sdp_count = mcx_current_session()->sdp_count;
-
-    if (!slot)
-        return find_or_make_conversation(pinfo, &claimed->datagram.origin);
-    if (!*slot)
-        *slot = wmem_new0(wmem_file_scope(), kept_conversation);
-
-    kept_conversation *kept = *slot;
+    conversation_t *kept = memo ? memo->conversation : NULL;
 
     /* A later conversation between the same ends is chained behind the earlier. */
-    if (!kept->conversation || kept->conversation->next || kept->sdp_count != sdp_count)
-        *kept = (kept_conversation){ sdp_count, find_or_make_conversation(pinfo, &claimed->datagram.origin) };
-    return kept->conversation;
+    if (kept && !kept->next && memo->sdp_count == sdp_count)
+        return kept;
+    kept = find_or_make_conversation(pinfo, &claimed->datagram.origin);
+    if (memo)
+        *memo = (mcx_stream_memo){ kept, memo->in_log, sdp_count };
+    return kept;
 }
 
 static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)

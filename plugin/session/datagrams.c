@@ -56,7 +56,8 @@ static void learn_rtp(mcx_session *session, const mcx_origin *origin, const mcx_
                                                judgement->has_key_id, judgement->key_id, judgement->relayed,
                                                mcx_talker_of(judgement), packet->has_marker, packet->type,
                                                packet->sequence, packet->timestamp,
-                                               format ? format->clock_rate : 0 });
+                                               format ? format->clock_rate : 0 },
+                          judgement->memo ? &judgement->memo->in_log : NULL);
 }
 
 void mcx_learn_datagram(mcx_session *session, const mcx_origin *origin, const mcx_judgement *judgement)

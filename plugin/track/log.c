@@ -262,7 +262,7 @@ static uint16_t transit_change(const mcx_media_stream *stream, const mcx_media_p
 
     int64_t sampled_us =
         (int64_t)(int32_t)(packet->timestamp - stream->timestamp) * G_USEC_PER_SEC / packet->clock_rate;
-    int64_t change = ABS(after_us - mcx_packet_at(stream, stream->packets->len - 1)->after_us - sampled_us);
+    int64_t change = ABS(after_us - stream->after_us - sampled_us);
 
     return change / MCX_CHANGE_UNIT_US < INT16_MAX ? (uint16_t)(1 + change / MCX_CHANGE_UNIT_US) : 0;
 }
@@ -280,6 +280,7 @@ const mcx_segment *mcx_log_packet(mcx_log *log, mcx_media_stream *stream, const 
 
     g_array_append_val(stream->packets, logged);
     stream->timestamp = packet->timestamp;
+    stream->after_us = logged.after_us;
     stream->segment->count++;
     return stream->segment;
 }

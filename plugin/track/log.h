@@ -113,7 +113,8 @@ typedef struct mcx_media_stream {
     mcx_stream_key key;
     mcx_segment *segment; /* the last */
     const char *talker;   /* of that, as the caller spelled it */
-    uint32_t timestamp;   /* of the last packet */
+    uint32_t timestamp;   /* of the last packet, as is the next */
+    int32_t after_us;
     mcx_run_context context;
     GArray *packets; /* of mcx_logged_packet */
     GPtrArray *runs; /* in frame order */

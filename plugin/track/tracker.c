@@ -174,13 +174,18 @@ void mcx_tracker_add_msrp(mcx_tracker *tracker, const mcx_msrp_message *message)
     take_in(tracker, mcx_log_msrp(&tracker->log, message), false);
 }
 
-void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet)
+void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet, void **memo)
 {
     if (packet->origin.frame < tracker->newest_frame)
         return;
 
-    mcx_media_stream *stream = mcx_log_stream(
-        &tracker->log, &(mcx_stream_key){ packet->origin.src, packet->origin.dst, packet->ssrc });
+    mcx_media_stream *stream = memo ? *memo : NULL;
+
+    if (!stream)
+        stream = mcx_log_stream(&tracker->log,
+                                &(mcx_stream_key){ packet->origin.src, packet->origin.dst, packet->ssrc });
+    if (memo)
+        *memo = stream;
 
     const mcx_segment *segment = mcx_log_packet(&tracker->log, stream, packet);
 

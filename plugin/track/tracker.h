@@ -18,7 +18,8 @@ void mcx_tracker_add_sip(mcx_tracker *tracker, const mcx_sip_message *message);
 void mcx_tracker_add_monp(mcx_tracker *tracker, const mcx_monp_message *message);
 void mcx_tracker_add_control(mcx_tracker *tracker, const mcx_control_message *message);
 void mcx_tracker_add_msrp(mcx_tracker *tracker, const mcx_msrp_message *message);
-void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet);
+/* memo is NULL, or a pointer that the caller keeps with the stream, and that starts as NULL. */
+void mcx_tracker_add_media(mcx_tracker *tracker, const mcx_media_packet *packet, void **memo);
 void mcx_tracker_add_srtcp(mcx_tracker *tracker, const mcx_srtcp_sighting *sighting);
 
 /* A packet that the capture holds twice: origin is that of the copy. */

@@ -198,7 +198,7 @@ static void add_media(fuzzer *f)
     event.clock_rate = 16000;
     event.talker = name(f);
     for (unsigned left = 1 + pick(f, 4); left > 0; left--, f->packets++) {
-        mcx_tracker_add_media(f->tracker, &event);
+        mcx_tracker_add_media(f->tracker, &event, NULL);
         mcx_tracker_locate(f->tracker,
                            &(mcx_locator){ event.origin, MCX_EVENT_MEDIA, .ssrc = event.ssrc + left - 1 });
         event.origin.frame = ++f->frame;

@@ -183,7 +183,7 @@ static void play_media(stage *s)
         };
 
         if (!option(s, "lost"))
-            mcx_tracker_add_media(s->tracker, &event);
+            mcx_tracker_add_media(s->tracker, &event, NULL);
     }
 }
 
