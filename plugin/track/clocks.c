@@ -15,9 +15,35 @@ enum {
     MAX_STRAGGLE = 128, /* packets */
 };
 
-static int64_t mean(const mcx_lag *lag)
+/* How much later one tap saw the same packets than another. */
+typedef struct {
+    int64_t least_us, median_us, most_us;
+    bool is_known;
+} lag;
+
+static int by_length(gconstpointer a, gconstpointer b)
 {
-    return lag->count > 0 ? lag->sum_us / lag->count : 0;
+    return MCX_COMPARE(*(const int32_t *)a, *(const int32_t *)b);
+}
+
+static lag lag_behind(const mcx_link *link, unsigned direction, unsigned reference, unsigned tap)
+{
+    GArray *all = g_array_new(FALSE, FALSE, sizeof(int32_t));
+    lag found = { .is_known = false };
+
+    MCX_EACH (const mcx_copy, copy, link->copies) {
+        int32_t lag_us = copy->second == tap ? copy->lag_us : -copy->lag_us;
+
+        if (copy->direction == direction && MIN(copy->first, copy->second) == MIN(reference, tap) &&
+            MAX(copy->first, copy->second) == MAX(reference, tap))
+            g_array_append_val(all, lag_us);
+    }
+    g_array_sort(all, by_length);
+    if (all->len > 0)
+        found = (lag){ g_array_index(all, int32_t, 0), g_array_index(all, int32_t, all->len / 2),
+                       g_array_index(all, int32_t, all->len - 1), true };
+    g_array_unref(all);
+    return found;
 }
 
 /* Whatever the clocks, a tap lags less for packets that come from its end of the link. The server's end is
@@ -28,37 +54,43 @@ static unsigned reference_tap(const mcx_links *links, const mcx_link *link)
     unsigned server = order < 0, best = 0;
 
     for (unsigned tap = 1; order != 0 && tap < link->tap_count; tap++) {
-        const mcx_lag *down = &link->lags[server][best][tap], *up = &link->lags[!server][best][tap];
+        lag down = lag_behind(link, server, best, tap), up = lag_behind(link, !server, best, tap);
 
-        if (down->count > 0 && up->count > 0 && mean(down) < mean(up))
+        if (down.is_known && up.is_known && down.median_us < up.median_us)
             best = tap;
     }
     return best;
 }
 
 /* The lag of the packet that took the least time between the taps. With any more, a reply could come to stand
- * before its cause. */
-static int64_t quickest(const mcx_lag *own, const mcx_lag *back)
+ * before its cause. No packet takes less than no time, so the lags of the two directions overlap only if some
+ * are false: the clocks drift, or one tap saw a packet and the other its duplicate. */
+static int64_t quickest(const lag *own, const lag *back)
 {
-    return mean(own) < mean(back) ? own->most_us : own->least_us;
+    if (own->most_us <= back->least_us)
+        return own->most_us;
+    return own->least_us >= back->most_us ? own->least_us : own->median_us;
+}
+
+static void align_tap(mcx_link *link, unsigned reference, unsigned tap)
+{
+    const lag lags[2] = { lag_behind(link, 0, reference, tap), lag_behind(link, 1, reference, tap) };
+
+    for (unsigned direction = 0; direction < 2; direction++) {
+        const lag *own = &lags[direction], *back = &lags[!direction], *known = own->is_known ? own : back;
+
+        link->shift_us[direction][tap] =
+            -(own->is_known && back->is_known ? quickest(own, back) : known->median_us);
+        link->slack_us = MAX(link->slack_us, known->most_us - known->least_us);
+    }
 }
 
 static void align_by_copies(const mcx_links *links, mcx_link *link)
 {
     unsigned reference = reference_tap(links, link);
 
-    for (unsigned direction = 0; direction < 2; direction++) {
-        for (unsigned tap = 0; tap < link->tap_count; tap++) {
-            const mcx_lag *own = &link->lags[direction][reference][tap],
-                          *back = &link->lags[!direction][reference][tap];
-
-            const mcx_lag *lag = own->count > 0 ? own : back;
-
-            link->shift_us[direction][tap] =
-                -(own->count > 0 && back->count > 0 ? quickest(own, back) : mean(lag));
-            link->slack_us = MAX(link->slack_us, lag->most_us - lag->least_us);
-        }
-    }
+    for (unsigned tap = 0; tap < link->tap_count; tap++)
+        align_tap(link, reference, tap);
 }
 
 /* A message that needs a reply, with the times from it to each message that may be that reply. */

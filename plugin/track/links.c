@@ -9,13 +9,19 @@ struct mcx_links {
 
 MCX_DEFINE_MEMORY_KEY(hosts, 2 * sizeof(mcx_endpoint))
 
+static void link_free(void *link)
+{
+    g_array_unref(((mcx_link *)link)->copies);
+    g_free(link);
+}
+
 mcx_links *mcx_links_new(void)
 {
     mcx_links *links = g_new(mcx_links, 1);
 
     *links = (mcx_links){ g_hash_table_new(hosts_hash, hosts_equal),
                           g_hash_table_new(mcx_endpoint_hash, mcx_endpoint_equal),
-                          g_ptr_array_new_with_free_func(g_free) };
+                          g_ptr_array_new_with_free_func(link_free) };
     return links;
 }
 
@@ -60,6 +66,7 @@ static mcx_link *link_new(mcx_links *links, const mcx_endpoint hosts[2])
 {
     mcx_link *link = g_new0(mcx_link, 1);
 
+    link->copies = g_array_new(FALSE, FALSE, sizeof(mcx_copy));
     for (size_t i = 0; i < 2; i++) {
         link->hosts[i] = hosts[i];
         g_hash_table_insert(links->peers, &link->hosts[i],
@@ -111,14 +118,6 @@ void mcx_note_alive(mcx_links *links, const mcx_origin *origin)
         mcx_link_of(links, origin);
 }
 
-static void add_lag(mcx_lag *lag, int64_t us)
-{
-    lag->least_us = lag->count > 0 ? MIN(lag->least_us, us) : us;
-    lag->most_us = lag->count > 0 ? MAX(lag->most_us, us) : us;
-    lag->sum_us += us;
-    lag->count++;
-}
-
 void mcx_note_copy(mcx_links *links, const mcx_origin *origin, uint32_t first_tap, int64_t earlier_us)
 {
     mcx_link *link = mcx_link_of(links, origin);
@@ -131,8 +130,9 @@ void mcx_note_copy(mcx_links *links, const mcx_origin *origin, uint32_t first_ta
     if (first == second) {
         link->duplicate_us = MAX(link->duplicate_us, ABS(earlier_us));
     } else {
-        add_lag(&link->lags[direction][first][second], earlier_us);
-        add_lag(&link->lags[direction][second][first], -earlier_us);
+        mcx_copy copy = { (int32_t)earlier_us, (uint8_t)direction, (uint8_t)first, (uint8_t)second };
+
+        g_array_append_val(link->copies, copy);
     }
 }
 

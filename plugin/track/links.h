@@ -6,29 +6,28 @@
 #include "plugin/track/log.h"
 
 #define MCX_MS(n) (INT64_C(1000) * (n))
-#define MCX_MAX_SKEW_US \
-    MCX_MS(2000) /* what is further apart is no copy on another clock, and no straggler \
-                  */
+/* What is further apart is no copy on another clock, and no straggler. */
+#define MCX_MAX_SKEW_US MCX_MS(2000)
 
 enum {
     MCX_MAX_TAPS = 4 /* of one link */
 };
 
-/* How much later one tap saw the same packets than another. */
+/* A packet that two taps have seen, by their numbers on the link. */
 typedef struct {
-    int64_t sum_us, least_us, most_us;
-    uint32_t count;
-} mcx_lag;
+    int32_t lag_us; /* of the second behind the first */
+    uint8_t direction, first, second;
+} mcx_copy;
 
 /* Arrays of two are by direction, and direction d is from hosts[d]. */
 typedef struct {
     mcx_endpoint hosts[2]; /* first, as they are the key of the table */
     uint32_t taps[MCX_MAX_TAPS];
     unsigned tap_count;
-    unsigned taps_of[2];                         /* a bit for each tap that has seen the direction */
-    mcx_lag lags[2][MCX_MAX_TAPS][MCX_MAX_TAPS]; /* of the last index behind the one before it */
-    int64_t duplicate_us;                        /* the longest delay of a copy at the same tap */
-    int64_t heard_us[2];                         /* the last packet of any kind, or 0 */
+    unsigned taps_of[2];  /* a bit for each tap that has seen the direction */
+    GArray *copies;       /* of mcx_copy */
+    int64_t duplicate_us; /* the longest delay of a copy at the same tap */
+    int64_t heard_us[2];  /* the last packet of any kind, or 0 */
 
     /* From settling. Before, there is no shift, and the slack covers all that copies have shown. */
     int64_t shift_us[2][MCX_MAX_TAPS];

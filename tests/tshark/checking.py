@@ -28,6 +28,8 @@ class Checked:
         self.everything = "\n".join([done.stdout, done.stderr, *texts.values()])
         self.reason = self.json["verdict"]["reason"]
 
+        # After a crash there are no findings, which many tests would take for success.
+        assert "--tshark" in arguments or "ended without a result" not in self.reason
         _VALIDATOR.validate(self.json)
         assert self.json["verdict"]["exit_status"] == self.status
         suite = self.junit.find("testsuite")

@@ -135,7 +135,9 @@ def findings_of(runs, folder):
     (folder / "keys.txt").write_text("".join(run.lab.key_table() for run in runs))
     starts = [network.START + SPACING * number - 10 for number in range(len(runs))]
     found = [[] for _ in runs]
-    for finding in Checked(folder / "all.pcapng", "--keys", folder / "keys.txt").json["findings"]:
+    report = Checked(folder / "all.pcapng", "--keys", folder / "keys.txt").json
+    assert len(report["calls"]) >= len(runs)
+    for finding in report["findings"]:
         time = datetime.fromisoformat(finding["first"]["time"].replace("Z", "+00:00")).timestamp()
         found[bisect.bisect(starts, time) - 1].append(finding)
     return found
