@@ -28,7 +28,7 @@ def test_every_finding_is_named_by_a_test():
 
 def test_documented_fields_and_preferences_exist():
     listings = "".join(run(BUILD / "mcx-tshark", "-G", kind).stdout for kind in ("fields", "defaultprefs"))
-    known = set(re.findall(r"\bmcx\.[\w.]+", listings)) | {"mcx.so"}
+    known = set(re.findall(r"\bmcx\.[\w.]+", listings)) | {"mcx.so", "mcx.dll"}
     named = {name for page in PAGES for name in re.findall(r"`(mcx\.[\w.]*\w)[` ]", page.read_text())}
     assert len(named) > 30
     assert named - known == set()
