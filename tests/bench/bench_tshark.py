@@ -111,8 +111,8 @@ def cores(report, _):
 
 
 def device_log(report, _):
-    for title, mentions in (("beside their IDs", True), ("anywhere", False)):
-        folder = made(workloads.device_log, mentions)
+    for title, where in (("beside their IDs", "named"), ("anywhere", "anywhere")):
+        folder = made(workloads.device_log, where)
         command = check(folder, "--log", folder / "device.log")
         require("PASSED: No errors or warnings; 50 calls worked" in output_of(command), "each GMK is found")
         [[cost, *_]] = report.measure(command)
@@ -120,19 +120,29 @@ def device_log(report, _):
         report.row("  MB of memory", cost.memory / 1e6, 200, "with tshark's own")
 
 
+def log_without_keys(report, _):
+    """The longest that a search can take."""
+    folder = made(workloads.device_log, "nowhere", 200)
+    command = [*plugin(folder), "-o", f"mcx.log_file:{folder / 'device.log'}"]
+    require("has reached its limit" in output_of(command), "the search reaches its limit")
+    [[cost, *_]] = report.measure(command)
+    report.row("100 MB of log, 200 GMKs not in it: seconds", cost.seconds, None, "")
+
+
 def main():
-    parts = {"protected": protected_traffic, "other": other_traffic, "signalling": other_signalling,
-             "growth": growth, "calls": many_calls, "long": long_calls, "key-sets": key_sets, "cores": cores,
-             "log": device_log}
+    usual = {"protected": protected_traffic, "other": other_traffic, "signalling": other_signalling,
+             "growth": growth, "calls": many_calls, "long": long_calls}
+    parts = usual | {"key-sets": key_sets, "cores": cores, "log": device_log, "log-limit": log_without_keys}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
+    parser.add_argument("--all", action="store_true", help="also the parts on key sets, cores and logs")
     parser.add_argument("--packets", type=int, default=1_000_000)
     parser.add_argument("--rounds", type=int, default=1)
     options = parser.parse_args()
     require("mcx.so" not in output_of(["tshark", "-G", "plugins"]), "stock tshark has no mcx installed")
 
     report = Report(options.rounds)
-    for name in options.only or parts:
+    for name in options.only or (parts if options.all else usual):
         parts[name](report, options.packets)
     return 1 if report.missed else 0
 

@@ -51,7 +51,8 @@ def wall_time(command, cores):
 
 
 def output_of(command):
-    return subprocess.run(command, env=ENVIRONMENT, capture_output=True, encoding="utf-8").stdout
+    return subprocess.run(command, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                          encoding="utf-8").stdout
 
 
 def in_turns(commands):

@@ -164,8 +164,8 @@ def key_sets(folder, count):
     (folder / "keys.txt").write_text("\n".join(lab.kms_documents().values()))
 
 
-def device_log(folder, mentions, gmks=50, candidates=100_000, size=100_000_000):
-    """Calls whose GMKs are only in a log, among other values of their length."""
+def device_log(folder, where, gmks=50, candidates=100_000, size=100_000_000):
+    """Calls whose GMKs are in a log, among other values of their length: "named", "anywhere" or "nowhere"."""
     lab, random = Lab(encapsulate=False), Random("log")
     lines = [f"nonce {random.randbytes(16).hex()}" for _ in range(candidates - gmks)]
     for number in range(gmks):
@@ -173,8 +173,9 @@ def device_log(folder, mentions, gmks=50, candidates=100_000, size=100_000_000):
         lab.sign_in(group, user)
         group_call(lab, group, user).burst(user)
         lab.keys.remove(group.gmk)
-        name = f"{group.gmk.id:08x}" if mentions else "stored"
-        lines.insert(random.randrange(len(lines)), f"key {name} {group.gmk.secret.hex()}")
+        name = f"{group.gmk.id:08x}" if where == "named" else "stored"
+        secret = random.randbytes(16) if where == "nowhere" else group.gmk.secret
+        lines.insert(random.randrange(len(lines)), f"key {name} {secret.hex()}")
     save(folder, lab)
     chatter = "06-02 10:00:01.123  4211  4230 D Radio   : cell 26201 reports a signal of -87 dBm, state idle\n"
     with open(folder / "device.log", "w") as log:
