@@ -143,12 +143,28 @@ static void link_ack(mcx_control_event *ack)
 {
     mcx_wait *wait = ack->from->peer ? wait_for_ack(ack->from->peer, ack) : NULL;
 
-    if (!wait || wait->met || !is_recent(wait, ack))
+    if (!wait || wait->met || !is_recent(wait, ack)) {
+        ack->from->stray_ack = ack;
         return;
+    }
     meet(wait, ack);
     wait->first->is.ack_in = ack->is.origin.frame;
     ack->is.acknowledges = wait->first->is.origin.frame;
     ack->is.burst = wait->first->is.burst;
+}
+
+/* The tap may have missed the message and seen the network's duplicate, which can come after the Ack. */
+static void await_ack(mcx_model *model, mcx_control_event *message)
+{
+    mcx_side *from = message->from;
+    int type = message->said.subtype & MCX_SUBTYPE_BITS;
+    mcx_wait *wait = wait_for(model, &from->unacknowledged[type], message);
+    const mcx_control_event *early = from->peer ? from->peer->stray_ack : NULL;
+
+    wait->for_ack = true;
+    wait->excused |=
+        early && time_of(message) - time_of(early) < from->leg->slack_us &&
+        (early->said.acknowledged_type < 0 || (early->said.acknowledged_type & MCX_SUBTYPE_BITS) == type);
 }
 
 /* A closed message may be anything, so it may be what the other side was waiting for. */
@@ -244,8 +260,7 @@ void mcx_link_message(mcx_model *model, mcx_control_event *message, mcx_side *ad
     if (kind < MCX_ASKING_KINDS)
         ask(model, message);
     if (message->is.wants_ack && message->is.is_floor)
-        wait_for(model, &from->unacknowledged[message->said.subtype & MCX_SUBTYPE_BITS], message)->for_ack =
-            true;
+        await_ack(model, message);
     excuse_crossing(from, message);
     excuse_crossing(from->peer, message);
     if (from->peer && message->is.wants_ack)

@@ -172,6 +172,7 @@ struct mcx_side {
     bool sent_media;
     const mcx_call *blamed_for_clear[2]; /* media, and control */
     mcx_control_event *first_sent, *last_sent, *last_floor_sent;
+    const mcx_control_event *stray_ack; /* the last that no message was waiting for */
     mcx_wait *asked[MCX_ASKING_KINDS], *unacknowledged[MCX_SUBTYPE_BITS + 1];
     mcx_floor floor;
     const mcx_media_stream *granted_stream; /* the last that it sent with permission */

@@ -2,11 +2,11 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/model.h"
 
-/* A loss shows when the sender's next message does. Until then it is believed only of a link that has others.
- */
+/* A loss shows when the sender's next message does, unless that is the first of a count that may start at 0
+ * or at 1. One that does not show is believed only of a link that has others. */
 static bool may_be_lost(const mcx_loss *loss, const mcx_link *link, int64_t by_us)
 {
-    return loss->lost > 0 || (link->lost > 0 && loss->proven_us < by_us);
+    return loss->lost > 0 || (link->lost > 0 && (loss->proven_us < by_us || loss->may_lack_first));
 }
 
 /* One lost message is one grant at most. */
@@ -43,8 +43,8 @@ static bool has_excuse(const mcx_model *model, const mcx_burst_state *burst)
     if (side->leg->doubtful)
         return true;
     if (!side->peer || !side->peer->first_sent || side->leg->off_network)
-        return grants.lost > 0 || requests.lost > 0 ||
-               (link->lost > 0 && (burst->chance.was_asked || requests.proven_us < talk_us));
+        return grants.lost > 0 || may_be_lost(&requests, link, talk_us) ||
+               (link->lost > 0 && burst->chance.was_asked);
     return may_be_lost(&grants, link, talk_us) &&
            (burst->chance.was_asked || requests.may_lack_first || may_be_lost(&requests, link, talk_us) ||
             (may_be_unasked(burst) && grants.lost > 0)) &&

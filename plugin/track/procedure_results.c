@@ -84,6 +84,17 @@ static void await_notify(mcx_model *model, mcx_procedure_state *procedure)
     is->remark = "the request was received, and no NOTIFY in the capture confirms it";
 }
 
+/* A later NOTIFY overrules a denial, and an answer without its request shows that the capture lacks one. */
+static bool may_be_overruled(const mcx_model *model, const mcx_procedure_state *procedure)
+{
+    const mcx_origin *notify = &procedure->denial->is.origin;
+    int64_t asked_us = mcx_time_of_event(procedure->request);
+
+    return procedure->row->decider > MCX_BY_NOTIFY && procedure->denial->said.method &&
+           mcx_has_orphans(model, mcx_link_between(model->facts->links, &notify->src, &notify->dst), asked_us,
+                           asked_us + MCX_SIP_TIMEOUT_US);
+}
+
 static void decide(mcx_model *model, mcx_procedure_state *procedure)
 {
     mcx_procedure *is = &procedure->is;
@@ -94,6 +105,8 @@ static void decide(mcx_model *model, mcx_procedure_state *procedure)
     is->warning = final ? final->said.warning : 0;
     if (final && (mcx_is_refusal(model, final) || is->warning == PARTLY_REFUSED))
         refuse(model, procedure, final);
+    else if (procedure->denial && may_be_overruled(model, procedure))
+        is->remark = "a NOTIFY says otherwise, but the capture may lack a later one";
     else if (procedure->denial)
         refuse(model, procedure, procedure->denial);
     else if (procedure->confirmation)

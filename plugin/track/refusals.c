@@ -23,13 +23,19 @@ void mcx_note_orphan(mcx_model *model, const mcx_sip_event *response)
     span->to_us = origin->time_us;
 }
 
+bool mcx_has_orphans(const mcx_model *model, const mcx_link *link, int64_t from_us, int64_t to_us)
+{
+    const mcx_span *orphans = mcx_look_up(model, MCX_ORPHANS, link, 0);
+
+    return orphans && orphans->from_us <= to_us && orphans->to_us >= from_us;
+}
+
 bool mcx_may_lack_sip(const mcx_model *model, const mcx_endpoint *a, const mcx_endpoint *b, int64_t from_us,
                       int64_t to_us)
 {
     const mcx_link *link = mcx_link_between(model->facts->links, a, b);
-    const mcx_span *orphans = mcx_look_up(model, MCX_ORPHANS, link, 0);
 
-    return link->lost > 0 || (orphans && orphans->from_us <= to_us && orphans->to_us >= from_us);
+    return link->lost > 0 || mcx_has_orphans(model, link, from_us, to_us);
 }
 
 bool mcx_is_refusal(const mcx_model *model, const mcx_sip_event *response)

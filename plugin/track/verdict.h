@@ -30,6 +30,7 @@ bool mcx_may_lack_control(const mcx_model *model, const mcx_side *side, int64_t 
 /* refusals.c */
 /* A response whose request the capture lacks shows that it loses SIP. */
 void mcx_note_orphan(mcx_model *model, const mcx_sip_event *response);
+bool mcx_has_orphans(const mcx_model *model, const mcx_link *link, int64_t from_us, int64_t to_us);
 bool mcx_may_lack_sip(const mcx_model *model, const mcx_endpoint *a, const mcx_endpoint *b, int64_t from_us,
                       int64_t to_us);
 

@@ -166,6 +166,22 @@ def test_correct_calls_blame_nobody(kind, tmp_path):
     assert not blamed, "\n".join(blamed)
 
 
+def test_only_the_duplicate_of_a_grant_is_seen(tmp_path):
+    run = Run(0, "late duplicate")
+    user, frames = run.users[0], run.lab.frames
+    request = run.call.request(user)
+    grant = run.call.grant(user, ack=True)
+    ack = run.call.acknowledge(user, control.GRANTED)
+    run.lab.wait(0.2)
+    run.call.talk(user, PACKETS)
+    run.give_back(user)
+    run.finish()
+    grant.microseconds = ack.microseconds + 50_000
+    frames.append(replace(request, microseconds=request.microseconds + 150_000))
+    frames.sort(key=lambda frame: frame.microseconds)
+    assert [finding["id"] for finding in findings_of([run], tmp_path)[0] if finding["severity"] != "note"] == []
+
+
 def talks_after_release(run, user):
     plain(run, user, None)
     run.call.talk(user, 75, relay=False)

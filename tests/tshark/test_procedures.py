@@ -60,6 +60,18 @@ def test_refusal_says_what_its_code_means(tmp_path):
     assert "too many affiliations" in tshark(saved[0], keys=saved[1]).stdout
 
 
+def test_denial_counts_only_if_no_later_notify_is_missing(tmp_path):
+    desk = Desk()
+    desk.subscribe(desk.alice)
+    desk.publish(desk.alice, FIRE)
+    desk.notify(desk.alice, {})
+    desk.lab.frames.remove(desk.notify(desk.alice, {FIRE: "affiliated"}))
+    desk.stay_alive()
+    done = check_lab(desk.lab, tmp_path).expect(0)
+    assert listed(done) == [("affiliation", FIRE, "unknown")]
+    assert done.findings("procedure.refused") == []
+
+
 @pytest.mark.parametrize("goes_on, subscribed, result, sides, status", [
     (True, True, "unanswered", ["server"], 1), (True, False, "unanswered", [None], 1),
     (False, True, "unknown", [], 2)])

@@ -181,6 +181,11 @@ static const scene imperfect_capture[] = {
       NULL },
     { "lost-first-grant", CALL "A > Request; A < Granted lost; A > media 99; A > Release; A < Idle" END,
       NULL },
+    /* Both counts may have started at 0, and the link loses packets. */
+    { "may-lack-first-request-and-grant",
+      CALL "A > media 99 !?floor.media_without_grant "
+           "!!capture.inconclusive; A > Release; A < Idle; A < Idle lost; A < Idle" END,
+      NULL },
     { "lost-grant-in-clear",
       CALL "A < Idle clear; A > Request clear; A < Granted lost; A > media 99; A > Release clear;"
            "A < Idle clear" END,
