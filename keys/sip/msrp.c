@@ -76,6 +76,11 @@ static bool read_start_line(mcx_bytes line, mcx_msrp *msrp)
     return msrp->transaction.len > 0 && msrp->transaction.len <= MAX_TRANSACTION_LEN;
 }
 
+static bool is_end_flag(uint8_t octet)
+{
+    return octet == '$' || octet == '+' || octet == '#';
+}
+
 /* Returns where the line end before it is, and sets len. A body may hold the end-lines of others. */
 static size_t find_end_line(mcx_bytes octets, mcx_msrp *msrp)
 {
@@ -87,7 +92,7 @@ static size_t find_end_line(mcx_bytes octets, mcx_msrp *msrp)
         mcx_bytes line = reader;
 
         if (mcx_take(&line, msrp->transaction.len, &id) && mcx_bytes_equal(id, msrp->transaction) &&
-            mcx_take(&line, 1, &flag) && memchr("$+#", flag.data[0], 3) && mcx_take_prefix(&line, "\r\n")) {
+            mcx_take(&line, 1, &flag) && is_end_flag(flag.data[0]) && mcx_take_prefix(&line, "\r\n")) {
             msrp->is_last = flag.data[0] == '$';
             msrp->is_aborted = flag.data[0] == '#';
             msrp->len = octets.len - line.len;

@@ -99,7 +99,7 @@ static void note_as_tunnel(const packet_info *pinfo, const mcx_datagram *datagra
 
 static bool judge(const mcx_datagram *datagram, mcx_judgement *judgement)
 {
-    if (datagram->payload.len == 0 || !mcx_has_rtp_version(datagram->payload.data[0]))
+    if (!mcx_has_rtp_version((uint8_t)mcx_uint(mcx_slice(datagram->payload, 0, 1))))
         return false;
     if (datagram->first_pass)
         mcx_capture_refresh(datagram->origin.time_us);
@@ -253,7 +253,7 @@ static conversation_t *conversation_of(const packet_info *pinfo, const claim *cl
 
 static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    claim candidate;
+    claim candidate = { .kind = NOT_OURS };
 
     if (!mcx_is_active(pinfo))
         return call_udp(tvb, pinfo, tree, data);

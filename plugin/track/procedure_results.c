@@ -109,16 +109,14 @@ static void decide(mcx_model *model, mcx_procedure_state *procedure)
         is->remark = "a NOTIFY says otherwise, but the capture may lack a later one";
     else if (procedure->denial)
         refuse(model, procedure, procedure->denial);
-    else if (procedure->confirmation)
+    else if (procedure->confirmation || (final && is->sip_status < 300 && decider < MCX_BY_NOTIFY))
         is->result = MCX_SUCCEEDED;
     else if (!final)
         await_answer(model, procedure);
     else if (is->sip_status >= 300)
         is->remark = "the capture does not show another try";
-    else if (decider >= MCX_BY_NOTIFY)
-        await_notify(model, procedure);
     else
-        is->result = MCX_SUCCEEDED;
+        await_notify(model, procedure);
     if (is->result == MCX_SUCCEEDED && decider == MCX_BY_REGISTRAR)
         is->remark = "the answer is the registrar's, and does not prove that the server took the token";
 }

@@ -77,7 +77,7 @@ static void apply_chunk(mcx_model *model, mcx_msrp_event *event, const mcx_side 
     message->is_aborted |= said->is_aborted;
     event->is.title = said->is_aborted ? "SEND, aborted" : "SEND";
     /* In a session of short data, any member may be the author. */
-    if (call && from->is.role == MCX_SERVER &&
+    if (call && from && from->peer && from->is.role == MCX_SERVER &&
         (call->kind == MCX_CALL_PRIVATE || (type && !strstr(type, "session"))))
         event->is.author = from->peer->is.user == call->caller ? call->callee : call->caller;
     if (said->size > 0)

@@ -54,13 +54,13 @@ typedef struct {
     GArray *arrivals; /* of mcx_arrival, by position */
 } mcx_survey;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): item is declared */
 #define MCX_EACH_CARRIAGE(item, burst) \
-    for (mcx_carriage *item = (burst)->carriages; item; \
-         (item) = (item)->next) /* NOLINT(bugprone-macro-parentheses) */
+    for (mcx_carriage *item = (burst)->carriages; (item); (item) = (item)->next)
 
 #define MCX_EACH_RUN(item, carriage) \
-    for (const mcx_media_event *item = (carriage)->first; item; \
-         (item) = (item)->next_in_carriage) /* NOLINT(bugprone-macro-parentheses) */
+    for (const mcx_media_event *item = (carriage)->first; (item); (item) = (item)->next_in_carriage)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 uint32_t mcx_packets_in(const mcx_carriage *carriage);
 uint16_t mcx_first_sequence(const mcx_carriage *carriage);

@@ -26,7 +26,8 @@ def info(protector: Protector | None, service: str = "mcptt", session_type: str 
     for name, value in values.items():
         is_flag = "_ind" in name
         element = (f"{service}-" * (not is_flag) + name).replace("_", "-")
-        inner = service + ("Boolean" if is_flag else "String" if name in ("access_token", "client_id") else "URI")
+        inner = service + ("Boolean" if is_flag else "String" if name in ("access_token", "client_id")
+                           else "URI")
         text = f"<{inner}>{escape(value, quote=False)}</{inner}>"
         if protector:
             plaintexts.append(text)
@@ -46,11 +47,16 @@ def resource_list(protector: Protector | None, uri: str) -> Part:
     return xml_part("resource-lists", root, plaintexts=[uri] if protector else [])
 
 
-def presence(protector: Protector | None, user: str, statuses: Mapping[str, str], aliases: bool = False) -> Part:
+def presence(protector: Protector | None, user: str, statuses: Mapping[str, str],
+             aliases: bool = False) -> Part:
     """The PIDF of TS 24.379 9.3.1 or 9A.3.1. A client sends no status."""
     name, attribute = ("functionalAlias", "functionalAliasID") if aliases else ("affiliation", "group")
-    hide = protector.encrypt_uri if protector else str
-    entries = "".join(f'<mc:{name} {attribute}="{escape(hide(uri))}"' + f' status="{status}"' * bool(status) + "/>"
+
+    def hide(uri: str) -> str:
+        return protector.encrypt_uri(uri) if protector else uri
+
+    entries = "".join(f'<mc:{name} {attribute}="{escape(hide(uri))}"'
+                      + f' status="{status}"' * bool(status) + "/>"
                       for uri, status in statuses.items())
     root = (f'<presence xmlns="urn:ietf:params:xml:ns:pidf" entity="{escape(hide(user))}" '
             f'xmlns:mc="urn:3gpp:ns:mcpttPresInfo{"FA" * aliases}:1.0">'
@@ -59,7 +65,8 @@ def presence(protector: Protector | None, user: str, statuses: Mapping[str, str]
 
 
 def regroup(action: str, uri: str) -> Part:
-    root = (f'<mcptt-regroup xmlns="urn:3gpp:ns:preconfiguredRegroup:1.0"><regroup-action>{action}</regroup-action>'
+    root = ('<mcptt-regroup xmlns="urn:3gpp:ns:preconfiguredRegroup:1.0">'
+            f'<regroup-action>{action}</regroup-action>'
             f"<mcptt-regroup-uri>{escape(uri)}</mcptt-regroup-uri></mcptt-regroup>")
     return xml_part("vnd.3gpp.mcptt-regroup", root)
 

@@ -51,19 +51,22 @@ def cut_ends(lab: Lab, random: Random) -> None:
 
 def duplicates(lab: Lab, random: Random) -> None:
     """One packet in ten comes again, up to 200 ms later."""
-    _settle(lab, lab.frames + [_later(frame, random.uniform(0, 0.2)) for frame in lab.frames if random.random() < 0.1])
+    _settle(lab, lab.frames
+            + [_later(frame, random.uniform(0, 0.2)) for frame in lab.frames if random.random() < 0.1])
 
 
 def jitter(lab: Lab, random: Random) -> None:
-    """What a client sends is up to 60 ms late, and may be overtaken. The server's answers keep their order."""
-    _settle(lab, [_later(frame, -random.uniform(0, 0.06) * (_source(frame) != lab.server.address and bool(frame.protected)))
+    """What a client sends is up to 60 ms late, and may be overtaken. The server's answers keep order."""
+    _settle(lab, [_later(frame, -random.uniform(0, 0.06) * (_source(frame) != lab.server.address
+                                                            and bool(frame.protected)))
                   for frame in lab.frames])
 
 
 def two_taps(lab: Lab, random: Random) -> None:
     """A second tap, whose clock is up to 1 s off. Each tap misses one packet in twenty."""
     skew = random.uniform(-1, 1)
-    second = [_later(frame, skew + (-0.002 if _source(frame) != lab.server.address else 0.002), 1) for frame in lab.frames]
+    second = [_later(frame, skew + (-0.002 if _source(frame) != lab.server.address else 0.002), 1)
+              for frame in lab.frames]
     _settle(lab, [frame for frame in lab.frames + second if random.random() >= 0.05])
 
 

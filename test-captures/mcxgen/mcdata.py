@@ -63,7 +63,8 @@ class Conversation:
     def offer(self, sender: Party, recipient: Party, url: str, name: str) -> list[Frame]:
         """A file that waits on the server."""
         elements = b"\x78" + counted(_FILE_URL + url.encode()) + b"\x79" + counted(f'name:"{name}"')
-        return self._relay(sender, recipient.uri, (recipient,), self.signalling(FILE_SIGNALLING) + elements, [])
+        return self._relay(sender, recipient.uri, (recipient,), self.signalling(FILE_SIGNALLING) + elements,
+                           [])
 
     def confirm(self, recipient: Party, sender: Party, disposition: int = DELIVERED,
                 kind: int = NOTIFICATION) -> list[Frame]:

@@ -22,7 +22,8 @@ class Procedures:
     def ask(self, dialog: Dialog, method: str, parts: Sequence[Part], headers: Sequence[str] = (),
             status: int = 200, code: int = 0, sender: Party | None = None) -> Frame:
         user = dialog.callee if dialog.caller is self.lab.server else dialog.caller
-        frame = dialog.request(method, bodies.signed(self.lab.protector(user), parts), [_SERVICE, *headers], sender)
+        frame = dialog.request(method, bodies.signed(self.lab.protector(user), parts), [_SERVICE, *headers],
+                               sender)
         if status:
             dialog.respond(status, headers=warning(code))
         if status and method == "INVITE":
@@ -35,7 +36,8 @@ class Procedures:
         parts = [bodies.info(lab.protector(user), access_token=lab.access_token(user))]
         if user.csk:
             parts.append(mime.mikey_part(lab.i_message(user.csk, user, lab.server)))
-        return self.ask(lab.dialog(user, lab.server), "PUBLISH", parts, ["Event: poc-settings", "Expires: 3600"],
+        return self.ask(lab.dialog(user, lab.server), "PUBLISH", parts,
+                        ["Event: poc-settings", "Expires: 3600"],
                         status, code)
 
     def subscribe(self, user: Party, aliases: bool = False) -> Frame:
@@ -46,7 +48,8 @@ class Procedures:
         self.notify(user, {}, aliases)
         return frame
 
-    def publish(self, user: Party, *uris: str, aliases: bool = False, status: int = 200, code: int = 0) -> Frame:
+    def publish(self, user: Party, *uris: str, aliases: bool = False, status: int = 200,
+                code: int = 0) -> Frame:
         """The whole list of the user's groups or aliases."""
         protector = self.lab.protector(user)
         parts = [bodies.info(protector, request_uri=user.uri),
@@ -62,8 +65,9 @@ class Procedures:
     def message(self, user: Party, *parts: Part, status: int = 200, code: int = 0) -> Frame:
         return self.ask(self.lab.dialog(user, self.lab.server), "MESSAGE", parts, status=status, code=code)
 
-    def alert(self, user: Party, group: Group, *members: Party, raised: bool = True, status: int = 200) -> Frame:
-        """An emergency alert or its end (12.1). If it is accepted, the members get it and the user a receipt."""
+    def alert(self, user: Party, group: Group, *members: Party, raised: bool = True,
+              status: int = 200) -> Frame:
+        """An emergency alert or its end (12.1). Once accepted, members get it and the user a receipt."""
         lab, flag = self.lab, str(raised).lower()
         frame = self.message(user, bodies.info(lab.protector(user), request_uri=group.uri, alert_ind=flag),
                              status=status)
@@ -76,11 +80,12 @@ class Procedures:
             self.ask(lab.dialog(lab.server, user), "MESSAGE", [receipt])
         return frame
 
-    def upgrade(self, call: Call, user: Party, flag: str = "emergency_ind", value: bool = True, status: int = 200,
-                code: int = 0) -> Frame:
+    def upgrade(self, call: Call, user: Party, flag: str = "emergency_ind", value: bool = True,
+                status: int = 200, code: int = 0) -> Frame:
         """A re-INVITE that declares or cancels an emergency or imminent peril (10.1.1.2.1.3 to 5)."""
         lab, values = self.lab, {flag: str(value).lower()}
-        frame = self.ask(call.legs[user].dialog, "INVITE", [bodies.info(lab.protector(user), "mcptt", "", (), **values)],
+        frame = self.ask(call.legs[user].dialog, "INVITE",
+                         [bodies.info(lab.protector(user), "mcptt", "", (), **values)],
                          status=status, code=code, sender=user)
         for other in call.others(user) if status == 200 else ():
             info = bodies.info(lab.protector(other), "mcptt", "", (), calling_user_id=user.uri, **values)

@@ -70,7 +70,8 @@ def _prearranged_group_call(cast: Cast) -> None:
 def _chat_group_call(cast: Cast) -> None:
     call = Call(cast.lab, cast.group)
     for user in (cast.alice, cast.bob):
-        call.invite(user, parts=[bodies.info(cast.lab.protector(user), "mcptt", "chat", request_uri=cast.group.uri)])
+        call.invite(user, parts=[bodies.info(cast.lab.protector(user), "mcptt", "chat",
+                                             request_uri=cast.group.uri)])
         admitted = cast.passes or user is cast.alice
         call.answer(user, 200 if admitted else 403, code=0 if admitted else 106)
     call.burst(cast.alice)

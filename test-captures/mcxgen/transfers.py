@@ -45,7 +45,7 @@ class MsrpLeg:
         if caller is not self.user:
             names = {"request_uri": self.user.uri, "calling_user_id": caller.uri}
             names.update({"calling_group_id": target} if "group" in request_type else {})
-        info = bodies.info(lab.protector(self.user), "mcdata", request_type=request_type, **names)
+        info = bodies.info(lab.protector(self.user), "mcdata", "", (), request_type=request_type, **names)
         self.dialog = lab.dialog(*ends)
         invite = self.dialog.request("INVITE", [self._describe(ends[0], file_name), info, *parts])
         self.dialog.respond(200, [self._describe(ends[1], file_name)])
@@ -72,7 +72,8 @@ class MsrpLeg:
 
     def write(self, sender: Party, octets: bytes) -> Frame:
         if not self._connection:
-            self._connection = (Tls if self._tls else Tcp)(self.lab.net, *self._ends.values())
+            client, server = self._ends.values()
+            self._connection = (Tls if self._tls else Tcp)(self.lab.net, client, server)
         self.lab.wait(0.005)
         return [self._connection.send(sender is self.user, octets[start:start + 16000])
                 for start in range(0, len(octets), 16000)][-1]

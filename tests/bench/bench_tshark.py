@@ -78,9 +78,11 @@ def long_calls(report, packets):
     with tempfile.TemporaryDirectory() as out:
         exports = [word for kind in ("audio", "decrypted", "export-keys", "data")
                    for word in (f"--{kind}", Path(out, kind))]
-        peer, reported, exported = report.measure(plugin(folder) + TWO_PASSES, check(folder, *reports_in(out)),
+        peer, reported, exported = report.measure(plugin(folder) + TWO_PASSES,
+                                                  check(folder, *reports_in(out)),
                                                   check(folder, *exports))
-        waits = report.wait_for((plugin(folder) + TWO_PASSES, ALL_CORES), (check(folder, *exports), ALL_CORES))
+        waits = report.wait_for((plugin(folder) + TWO_PASSES, ALL_CORES),
+                                (check(folder, *exports), ALL_CORES))
         require(len(list(Path(out, "audio").iterdir())) >= 200, "each talker is heard")
     report.time_ratio("mcx-check, long calls, three reports: time", reported, peer, 1.5)
     report.time_ratio("mcx-check, long calls, all exports: wall", *reversed(waits), 3)

@@ -177,7 +177,7 @@ def device_log(folder, where, gmks=50, candidates=100_000, size=100_000_000):
         secret = random.randbytes(16) if where == "nowhere" else group.gmk.secret
         lines.insert(random.randrange(len(lines)), f"key {name} {secret.hex()}")
     save(folder, lab)
-    chatter = "06-02 10:00:01.123  4211  4230 D Radio   : cell 26201 reports a signal of -87 dBm, state idle\n"
+    chatter = "06-02 10:00:01.123  4211  4230 D Radio   : cell 26201 reports a signal of -87 dBm, in idle\n"
     with open(folder / "device.log", "w") as log:
         for line in lines:
             log.write(f"{chatter[:42]} {line}\n" + chatter * (size // candidates // len(chatter)))

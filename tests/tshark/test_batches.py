@@ -35,4 +35,4 @@ def test_records_are_the_same(tmp_path, sip, keys):
     together, singly = (tshark(saved.capture, "-2", "-V", "-z", "mcx,records,keys", *watch,
                                keys=saved.kms).stdout for watch in ([], ["-R", "frame"]))
     assert together == singly
-    assert ("Call me" in together, "does not verify" in together, "Needs the" in together) == (True, True, False)
+    assert "Call me" in together and "does not verify" in together and "Needs the" not in together

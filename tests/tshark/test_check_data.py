@@ -22,7 +22,8 @@ class Chat:
 
 
 def results(item):
-    return item["result"], {each["user"][4:-12]: each["detail"] or each["result"] for each in item["recipients"]}
+    return item["result"], {each["user"][4:-12]: each["detail"] or each["result"]
+                            for each in item["recipients"]}
 
 
 def written(folder):
@@ -37,16 +38,19 @@ def test_each_message_stands_once_for_all_its_hops(tmp_path):
     chat.talk.off_network(chat.carol, chat.group, "No network")
     items = chat.data(tmp_path, "--data", tmp_path / "out")
     assert [(item["sender"], item["receiver"], item["text"], item["transport"]) for item in items] == [
-        *[(chat.alice.uri, chat.group.uri, text, "SIP")] * 2, (chat.bob.uri, chat.alice.uri, "For you", "SIP"),
+        *[(chat.alice.uri, chat.group.uri, text, "SIP")] * 2,
+        (chat.bob.uri, chat.alice.uri, "For you", "SIP"),
         (chat.carol.uri, chat.group.uri, "No network", "MONP")]
-    assert (items[0]["size"], items[0]["sha256"]) == (len(text.encode()), hashlib.sha256(text.encode()).hexdigest())
+    assert (items[0]["size"], items[0]["sha256"]) == (len(text.encode()),
+                                                      hashlib.sha256(text.encode()).hexdigest())
     assert results(items[0]) == ("accepted", {"bob": "accepted", "carol": "accepted"})
     assert results(items[3]) == ("sent", {})
     assert written(tmp_path / "out") == {f"message{number}.txt": item["text"].encode()
                                          for number, item in enumerate(items, 1)}
     page = check_lab(chat.lab, tmp_path).html
     assert "&lt;b&gt;\\xe2\\x80\\xae" in page and "\u202e" not in page
-    assert [item["text"] for item in chat.data(tmp_path, "--user", chat.carol.uri)] == [text, text, "No network"]
+    for_carol = chat.data(tmp_path, "--user", chat.carol.uri)
+    assert [item["text"] for item in for_carol] == [text, text, "No network"]
 
 
 @pytest.mark.parametrize("reports, expected", [
@@ -75,7 +79,8 @@ def test_closed_message_is_listed_without_content(tmp_path):
     table = "".join(row for row in chat.lab.key_table().splitlines(True) if not row.startswith("GMK"))
     done = check_lab(chat.lab, tmp_path, "--data", tmp_path / "out", table=table).expect(2)
     [item] = done.json["data"]
-    assert (item["closed"], item["text"], item["sha256"], item["sender"]) == (True, None, None, chat.alice.uri)
+    assert (item["closed"], item["text"], item["sha256"], item["sender"]) == (True, None, None,
+                                                                              chat.alice.uri)
     assert "Wrote 0 files" in done.stdout and "<RAND>" not in done.stdout
 
 
@@ -93,7 +98,8 @@ def test_file_by_msrp(tmp_path, name, kept, is_protected):
         leg.send(sender, file, size=50_000)
     chat.talk.confirm(chat.bob, chat.alice, mcdata.DOWNLOAD_COMPLETED, mcdata.FILE_NOTIFICATION)
     [item] = chat.data(tmp_path, "--data", tmp_path / "out")
-    assert (item["kind"], item["name"], item["sender"], item["size"]) == ("file", name, chat.alice.uri, len(content))
+    assert (item["kind"], item["name"], item["sender"], item["size"]) == ("file", name, chat.alice.uri,
+                                                                          len(content))
     assert results(item) == ("delivered", {"bob": "Download completed"})
     assert written(tmp_path / "out") == {f"message1-{kept}": content}
 
@@ -125,7 +131,8 @@ def test_file_by_http(tmp_path, is_protected, seen, status, result):
     lab, content, server = chat.lab, chat.lab.random.randbytes(5000), FileServer(chat.lab)
     file = file_part(lab, lab.key(Purpose.PCK) if is_protected else None, content)
     start = len(lab.frames)
-    url, other = server.upload(chat.alice, file), server.upload(chat.carol, file_part(lab, None, b"other"), 413)
+    url = server.upload(chat.alice, file)
+    other = server.upload(chat.carol, file_part(lab, None, b"other"), 413)
     if seen == "download":
         del lab.frames[start:]
     chat.talk.offer(chat.alice, chat.bob, url, "plan.pdf")
@@ -150,7 +157,8 @@ def test_ip_connectivity_is_named_and_not_judged(tmp_path):
     lab, dialog = chat.lab, chat.lab.dialog(chat.alice, chat.lab.server)
     ends = [lab.ports(party.address).audio for party in (chat.alice, lab.server)]
     offer, answer = (sdp.description(end.address, [f"m=application {end.port} udp MCDATA",
-                                                   "a=fmtp:MCDATA mcdata-ipconn-s-port=5000"]) for end in ends)
+                                                   "a=fmtp:MCDATA mcdata-ipconn-s-port=5000"])
+                     for end in ends)
     info = bodies.info(None, "mcdata", request_type="one-to-one-ipconn", request_uri=chat.bob.uri)
     dialog.request("INVITE", [offer, info])
     dialog.respond(200, [answer])
@@ -158,4 +166,4 @@ def test_ip_connectivity_is_named_and_not_judged(tmp_path):
     lab.net.udp(*ends, bytes.fromhex("00000800") + lab.frames[0].packet[:60])
     done = check_lab(lab, tmp_path).expect(0)
     assert [found["id"] for found in done.json["findings"]] == ["data.ip_connectivity"]
-    assert (done.json["calls"][0]["outcome"], "tunnels IP" in done.json["calls"][0]["remark"]) == ("unknown", True)
+    assert done.json["calls"][0]["outcome"] == "unknown" and "tunnels IP" in done.json["calls"][0]["remark"]

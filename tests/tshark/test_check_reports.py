@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 from checking import Checked, Scene, check_lab
 from harness import tshark
-from mcxgen import Call, Lab, Purpose, Style, bodies, group_call
+from mcxgen import Call, Lab, Purpose, Style, bodies
 from scenes import bare_call
 
 HOSTILE = "</i><script>alert(1)</script><img/src=x>\"'&amp;\\]]>%s"

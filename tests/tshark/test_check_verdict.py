@@ -1,7 +1,6 @@
 """The exit status of mcx-check, and the options that shape it."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import re
-from dataclasses import replace
 
 import pytest
 from checking import GROUP_CALL, Checked, Scene, check_lab

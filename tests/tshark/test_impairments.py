@@ -22,8 +22,10 @@ class Run:
 
     def __init__(self, number, kind):
         self.seed = f"{kind} {SEED + number}"
-        self.lab = lab = Lab(self.seed, encapsulate=False, site=number + 1, start=network.START + SPACING * number)
-        self.random, self.users, self.group = Random(self.seed), lab.users("alice", "bob", "carol"), lab.group()
+        self.lab = lab = Lab(self.seed, encapsulate=False, site=number + 1,
+                             start=network.START + SPACING * number)
+        self.random = Random(self.seed)
+        self.users, self.group = lab.users("alice", "bob", "carol"), lab.group()
         self.procedures = Procedures(lab)
         lab.sign_in(self.group, *self.users)
         for user in self.users:
@@ -119,13 +121,16 @@ def pre_empted(run, user, other):
     run.give_back(other)
 
 
-CORRECT = [plain, long_one, acknowledged, grant_lost_behind_the_tap, contested("deny"), contested("queue"), pre_empted]
+CORRECT = [plain, long_one, acknowledged, grant_lost_behind_the_tap, contested("deny"), contested("queue"),
+           pre_empted]
 IMPAIRMENTS = {
     "none": [], "loss-2": [impairments.loss(0.02)], "loss-10": [impairments.loss(0.1)],
     "loss-30": [impairments.loss(0.3)], "gap": [impairments.gap], "cut-ends": [impairments.cut_ends],
-    "duplicates": [impairments.duplicates], "jitter": [impairments.jitter], "two-taps": [impairments.two_taps],
+    "duplicates": [impairments.duplicates], "jitter": [impairments.jitter],
+    "two-taps": [impairments.two_taps],
     "split-taps": [impairments.split_taps], "one-direction": [impairments.one_direction],
-    "all": [impairments.jitter, impairments.loss(0.05), impairments.duplicates, impairments.gap, impairments.two_taps],
+    "all": [impairments.jitter, impairments.loss(0.05), impairments.duplicates, impairments.gap,
+            impairments.two_taps],
 }
 
 
@@ -179,7 +184,8 @@ def test_only_the_duplicate_of_a_grant_is_seen(tmp_path):
     grant.microseconds = ack.microseconds + 50_000
     frames.append(replace(request, microseconds=request.microseconds + 150_000))
     frames.sort(key=lambda frame: frame.microseconds)
-    assert [finding["id"] for finding in findings_of([run], tmp_path)[0] if finding["severity"] != "note"] == []
+    found, = findings_of([run], tmp_path)
+    assert [finding["id"] for finding in found if finding["severity"] != "note"] == []
 
 
 def talks_after_release(run, user):
@@ -251,7 +257,8 @@ def never_revokes(run, user):
 def names_another(run, user):
     run.call.request(user)
     run.call.tell(user, control.GRANTED(duration=30))
-    run.call.announce(control.TAKEN(granted_party=run.users[1].uri, ssrc=run.call.source(user).ssrc), but=user)
+    run.call.announce(control.TAKEN(granted_party=run.users[1].uri, ssrc=run.call.source(user).ssrc),
+                      but=user)
     run.call.talk(user, PACKETS)
     run.give_back(user)
 

@@ -140,7 +140,8 @@ def test_rocs_tried_when_none_is_sent(tmp_path, style, limit):
 
 
 def many_parts(scene):
-    return scene.lab.message(scene.alice, scene.lab.server, *[Part("text/plain", b"x")] * 20_000, bodies.info(None))
+    return scene.lab.message(scene.alice, scene.lab.server, *[Part("text/plain", b"x")] * 20_000,
+                             bodies.info(None))
 
 
 def large_xml(scene):

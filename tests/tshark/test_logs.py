@@ -98,7 +98,8 @@ def call_without_i_messages():
 def test_rand_from_a_nearby_line(tmp_path, distance, status):
     lab, gmk, _ = call_without_i_messages()
     lines = noise(30) + [gmk.secret.hex()] + ["waiting"] * (distance - 1) + [gmk.rand.hex()] + noise(30, 2)
-    assert sources(check(lab, tmp_path, lines).expect(status)).get(("GMK", gmk.id)) == (None if status else 31)
+    found = sources(check(lab, tmp_path, lines).expect(status))
+    assert found.get(("GMK", gmk.id)) == (None if status else 31)
 
 
 def test_rand_for_a_key_of_the_table(tmp_path):
@@ -147,7 +148,8 @@ def test_preference_takes_a_folder(tmp_path, passes):
     (tmp_path / "logs").mkdir()
     (tmp_path / "logs/other.txt").write_text("\n".join(noise(10)))
     write_log(tmp_path / "logs", [f"gmk {gmk.id:08x}", gmk.secret.hex(), gmk.rand.hex()])
-    shown = column(lab.save(tmp_path).capture, "mcx.plaintext", *passes, "-o", f"mcx.log_file:{tmp_path}/logs")
+    shown = column(lab.save(tmp_path).capture, "mcx.plaintext", *passes, "-o",
+                   f"mcx.log_file:{tmp_path}/logs")
     assert [text.replace(":", "") for text in shown] == [frame.protected.plaintext.hex() for frame in speech]
 
 

@@ -55,7 +55,8 @@ def test_chunks_are_put_together_on_any_port(tmp_path, passes, options):
 @pytest.mark.parametrize("segment", [1, 7, 100, 1400])
 def test_tcp_may_cut_and_join_anywhere(tmp_path, passes, segment):
     session = Session()
-    stream = b"".join(session.chunks("One", size=150) + session.chunks("Two") + session.chunks("Six", size=99))
+    stream = b"".join(session.chunks("One", size=150) + session.chunks("Two")
+                      + session.chunks("Six", size=99))
     for start in range(0, len(stream), segment):
         session.leg.write(session.alice, stream[start:start + segment])
     assert session.shown(tmp_path, *passes) == [["One", "Two", "Six"], []]
@@ -92,7 +93,8 @@ def test_call_outcome_and_ladder(tmp_path):
 
 
 @pytest.mark.parametrize("statuses, outcome, results", [
-    ([413], "failed", ["refused"]), ([200, 415], "degraded", ["accepted", "refused"]), ([0], "unknown", ["sent"])])
+    ([413], "failed", ["refused"]), ([200, 415], "degraded", ["accepted", "refused"]),
+    ([0], "unknown", ["sent"])])
 def test_what_the_receiver_answers(tmp_path, statuses, outcome, results):
     session = Session()
     for status in statuses:
@@ -141,7 +143,8 @@ def test_whose_fault_a_relayed_message_is(tmp_path, spoilt, side):
     for wrong in (None, spoilt):
         messages = {"signalling": Conversation(lab).signalling(), "payload": data_payload("x")}
         used = {kind: replace(key, secret=bytes(16)) if kind == wrong else key for kind, key in keys.items()}
-        leg.send(lab.server, mime.body([part(kind, protected(lab, used[kind], messages[kind])) for kind in keys]))
+        leg.send(lab.server,
+                 mime.body([part(kind, protected(lab, used[kind], messages[kind])) for kind in keys]))
     [found] = check_lab(lab, tmp_path).expect(1).findings("data.auth_failed")
     assert (found["side"], found["sender"]) == (side, session.alice.uri if side == "client" else None)
 

@@ -28,7 +28,8 @@ class Three:
         self.call.idle()
 
     def dial(self):
-        self.call.invite(self.alice, parts=[bodies.info(None, "mcptt", "prearranged", request_uri=self.group.uri)])
+        self.call.invite(self.alice,
+                         parts=[bodies.info(None, "mcptt", "prearranged", request_uri=self.group.uri)])
 
     def drop(self, is_dropped):
         self.lab.frames[:] = [frame for frame in self.lab.frames if not is_dropped(frame)]
@@ -83,7 +84,8 @@ def left_out(three):
 
 def cut_off(three):
     three.turn()
-    three.drop(lambda frame: is_media(frame) and target(frame) == three.carol.address and frame.time > three.lab.now - 0.6)
+    three.drop(lambda frame: is_media(frame) and target(frame) == three.carol.address
+               and frame.time > three.lab.now - 0.6)
 
 
 def lossy(three):
@@ -93,7 +95,8 @@ def lossy(three):
 
 def dropped_by_capture(three):
     three.turn()
-    three.drop(lambda frame: is_media(frame) and source(frame) == three.alice.address and frame.number % 4 == 0)
+    three.drop(lambda frame: is_media(frame) and source(frame) == three.alice.address
+               and frame.number % 4 == 0)
 
 
 def no_taken(three):
@@ -145,7 +148,8 @@ def new_key_for_two(three):
 def taken_names_carol(three):
     three.call.request(three.alice)
     three.call.tell(three.alice, control.GRANTED(duration=30))
-    three.call.announce(control.TAKEN(granted_party=CAROL, ssrc=three.call.source(three.alice).ssrc), but=three.alice)
+    three.call.announce(control.TAKEN(granted_party=CAROL, ssrc=three.call.source(three.alice).ssrc),
+                        but=three.alice)
     three.call.talk(three.alice, 20)
 
 
@@ -172,7 +176,8 @@ def talks_as_carol(three):
     (dropped_by_capture, "worked", [("media.loss", "capture", "")]),
     (no_taken, "worked", [("floor.no_taken", "server", "")]),
     (no_idle, "worked", [("floor.no_idle", "server", "")]),
-    (lambda three: three.turn(lambda: three.call.talk(three.alice, 200), 1), "worked", [("floor.overrun", "server", "")]),
+    (lambda three: three.turn(lambda: three.call.talk(three.alice, 200), 1), "worked",
+     [("floor.overrun", "server", "")]),
     (other_payload_type, "failed", [("media.sdp_mismatch", "client", ALICE)]),
     (other_port, "failed", [("media.sdp_mismatch", "client", ALICE)]),
     (in_clear, "worked", [("media.unprotected", "client", ALICE)]),
@@ -186,7 +191,8 @@ def test_at_the_server(tmp_path, act, outcome, findings):
     act(three)
     done = three.check(tmp_path)
     assert verdict(done) == (outcome, findings), done.stdout
-    causes = [name for name, *_ in findings if name != "floor.no_answer"] * (outcome in ("failed", "degraded"))
+    has_causes = outcome in ("failed", "degraded")
+    causes = [name for name, *_ in findings if has_causes and name != "floor.no_answer"]
     assert done.json["calls"][0]["causes"] == causes
     assert ("; but 1 call" in done.stdout.splitlines()[-1]) == bool(causes)
 
@@ -237,13 +243,16 @@ def test_final_response(tmp_path, status, code, outcome, findings):
     done = three.check(tmp_path, "--require-working").expect(1 if outcome == "failed" else 2)
     assert verdict(done) == (outcome, findings)
     assert ("not affiliated" in done.stdout, done.json["calls"][0]["warning"]) == (bool(code), code or None)
-    assert column(tmp_path / "capture.pcap", "mcx.call.outcome", "-2", keys=tmp_path / "keys.txt")[-1] == outcome
+    assert column(tmp_path / "capture.pcap", "mcx.call.outcome", "-2",
+                  keys=tmp_path / "keys.txt")[-1] == outcome
 
 
 def test_a_refusal_that_is_passed_on_is_the_callees(tmp_path):
     three = Three(call=False)
-    three.call.invite(three.alice, True, [bodies.info(None, "mcptt", "private"), bodies.resource_list(None, BOB)])
-    three.call.invite(three.bob, False, [bodies.info(None, "mcptt", "private", request_uri=BOB, calling_user_id=ALICE)])
+    three.call.invite(three.alice, True,
+                      [bodies.info(None, "mcptt", "private"), bodies.resource_list(None, BOB)])
+    three.call.invite(three.bob, False,
+                      [bodies.info(None, "mcptt", "private", request_uri=BOB, calling_user_id=ALICE)])
     for user in (three.bob, three.alice):
         three.call.answer(user, 480, code=110)
     assert verdict(three.check(tmp_path)) == ("failed", [("call.refused", "client", BOB)])
@@ -284,7 +293,8 @@ def test_what_each_listener_was_sent(tmp_path):
     three.lab.frames.sort(key=lambda frame: frame.microseconds)
     call = three.check(tmp_path).json["calls"][0]
     assert sorted((each["user"], each["packets"], each["lost"], each["jitter_us"], each["delay_us"])
-                  for each in call["bursts"][0]["listeners"]) == [(BOB, 48, 2, 4000, 7100), (CAROL, 50, 0, 0, 200)]
+                  for each in call["bursts"][0]["listeners"]) == [(BOB, 48, 2, 4000, 7100),
+                                                                  (CAROL, 50, 0, 0, 200)]
     assert (call["outcome"], call["mouth_to_ear_us"]) == ("worked", 7100)
 
 
@@ -293,13 +303,16 @@ def test_end_to_end_access_time(tmp_path):
     call = group_call(lab, lab.group(), *lab.users("alice", "bob"),
                       sdp=Media(offer="mc_implicit_request;mc_granted", answer="mc_granted"))
     invite, answer = next(iter(call.legs.values())).invite, lab.frames[-2]
-    assert check_lab(lab, tmp_path).json["calls"][0]["end_to_end_access_us"] == answer.microseconds - invite.microseconds
+    reported = check_lab(lab, tmp_path).json["calls"][0]
+    assert reported["end_to_end_access_us"] == answer.microseconds - invite.microseconds
 
 
-@pytest.mark.parametrize("name", ["group-call", "private-call", "pre-established", "off-network", "mbms", "mcvideo",
+@pytest.mark.parametrize("name", ["group-call", "private-call", "pre-established", "off-network", "mbms",
+                                  "mcvideo",
                                   "mcdata"])
 def test_samples_work(name):
-    Checked(SAMPLES / name / "capture.pcap", "--keys", SAMPLES / name / "keys.txt", "--require-working").expect(0)
+    Checked(SAMPLES / name / "capture.pcap", "--keys", SAMPLES / name / "keys.txt",
+            "--require-working").expect(0)
 
 
 @pytest.mark.parametrize("signs_in", [True, False])
@@ -328,7 +341,8 @@ def test_a_forwarded_fault_is_its_authors_and_counts_once(tmp_path, at_callee):
     alice, bob = lab.users("alice", "bob")
     private_call(lab, alice, bob)
     message = next(frame.mikey[0].wire for frame in lab.frames if frame.mikey)
-    good, bad = (base64.b64encode(message[:-100] + bytes([message[-100] ^ flip]) + message[-99:]) for flip in (0, 1))
+    good, bad = (base64.b64encode(message[:-100] + bytes([message[-100] ^ flip]) + message[-99:])
+                 for flip in (0, 1))
     for frame in lab.frames:
         frame.packet = frame.packet.replace(good, bad)
     if at_callee:

@@ -87,7 +87,8 @@ def test_no_notify_confirms(tmp_path, goes_on, subscribed, result, sides, status
     assert [finding["side"] for finding in done.findings("procedure.unanswered")] == sides
 
 
-@pytest.mark.parametrize("transport, repeats, side", [("udp", 10, "server"), ("udp", 0, None), ("tcp", 0, "server")])
+@pytest.mark.parametrize("transport, repeats, side",
+                         [("udp", 10, "server"), ("udp", 0, None), ("tcp", 0, "server")])
 def test_no_answer(tmp_path, transport, repeats, side):
     desk = Desk(sip=transport)
     request = desk.sign_in(desk.alice, status=0)

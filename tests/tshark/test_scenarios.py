@@ -1,4 +1,4 @@
-"""--scenario: the ready scenarios on their samples, the choice of frames, values, and files that are wrong."""
+"""--scenario: the ready scenarios on their samples, the choice of frames, values, and wrong files."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import filecmp
 
@@ -7,12 +7,14 @@ from checking import GROUP_CALL, Checked, Scene, check_lab
 from harness import ROOT, SAMPLES
 from mcxgen import scenarios
 
-VALUES = ["--set", "A=sip:alice@example.org", "--set", "B=sip:bob@example.org", "--set", "GROUP=sip:fire-1@example.org"]
+VALUES = ["--set", "A=sip:alice@example.org", "--set", "B=sip:bob@example.org",
+          "--set", "GROUP=sip:fire-1@example.org"]
 FAILS_AT = {
     "sign-in": "The server accepts it", "affiliation": "A NOTIFY confirms it",
     "de-affiliation": "A NOTIFY confirms it", "prearranged-group-call": "A is granted it",
     "chat-group-call": "B is let in", "private-call": "A is sent the speech of B",
-    "floor-queueing": "B is granted it", "pre-emption": "A is pre-empted", "emergency-upgrade": "B is told of it",
+    "floor-queueing": "B is granted it", "pre-emption": "A is pre-empted",
+    "emergency-upgrade": "B is told of it",
     "emergency-alert": "B gets it", "short-data": "B is sent it"}
 REQUEST, GRANTED = "mcx.app.subtype == 0", "mcx.app.subtype == 1"
 
@@ -28,7 +30,8 @@ def written(tmp_path, text):
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "scenarios").glob("*.scenario")))
 def test_ready_scenario(name):
-    common = ["--keys", SAMPLES / "scenarios/keys.txt", "--scenario", ROOT / f"scenarios/{name}.scenario", *VALUES]
+    common = ["--keys", SAMPLES / "scenarios/keys.txt", "--scenario", ROOT / f"scenarios/{name}.scenario",
+              *VALUES]
     passed = Checked(SAMPLES / f"scenarios/{name}-passes.pcap", "--require-working", *common).expect(0)
     assert set(results(passed)) == {"passed"}
     failed = Checked(SAMPLES / f"scenarios/{name}-fails.pcap", *common).expect(1, "of the scenario failed")
@@ -79,7 +82,8 @@ def test_missing_frame_proves_nothing_while_packets_are_closed(tmp_path):
     ('mcx.sender matches "^sip:${A}@"', "alice", 0), ('mcx.sender matches "^sip:${A}@"', ".*", 1),
     ("mcx.floor.priority == ${A}", "5", 0), ("ip.src == ${A}", "10.0.0.3", 0)])
 def test_a_value_stays_one_value(tmp_path, filter_text, value, status):
-    Checked(*GROUP_CALL, *written(tmp_path, f"[a]\nexpect = {filter_text}\n"), "--set", f"A={value}").expect(status)
+    Checked(*GROUP_CALL, *written(tmp_path, f"[a]\nexpect = {filter_text}\n"), "--set",
+            f"A={value}").expect(status)
 
 
 @pytest.mark.parametrize("coding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -92,11 +96,15 @@ def test_file_from_any_editor(tmp_path, coding):
     ("", "1 to 200 steps"), ("GMK 0x1 00112233445566778899aabbccddeeff\n", "Line 1"),
     ("[a]\nexpect = sip\n[a]\nexpect = rtp\n", "Line 3 of the scenario repeats"),
     ("[a]\nexpect = sip\nexpect = rtp\n", "Line 3 of the scenario repeats"),
-    ("[a]\nexpect = sip\nwithn = 3\n", "Line 3"), ("[a]\nExpect = sip\n", "lower case"), ("[a]\n", "needs one filter"),
-    ("[a]\nexpect = sip\nnever = rtp\n", "needs one filter"), ("[a]\nexpect = sip\nwithin = 3\n", "earlier step"),
+    ("[a]\nexpect = sip\nwithn = 3\n", "Line 3"), ("[a]\nExpect = sip\n", "lower case"),
+    ("[a]\n", "needs one filter"),
+    ("[a]\nexpect = sip\nnever = rtp\n", "needs one filter"),
+    ("[a]\nexpect = sip\nwithin = 3\n", "earlier step"),
     ("[a]\nexpect = sip\n[b]\nexpect = sip\nwithin = 0.3\n", "whole number"),
-    ('[a]\nexpect = mcx.sender == "${B}"\n', "--set B="), ('[a]\nexpect = mcx.sender == r"${A}"\n', "raw string"),
-    ("[fine]\nexpect = sip\n[odd]\nexpect = mcx.nothing\n", 'step "odd" is refused'), ("#" * 70000, "64 KiB")],
+    ('[a]\nexpect = mcx.sender == "${B}"\n', "--set B="),
+    ('[a]\nexpect = mcx.sender == r"${A}"\n', "raw string"),
+    ("[fine]\nexpect = sip\n[odd]\nexpect = mcx.nothing\n", 'step "odd" is refused'),
+    ("#" * 70000, "64 KiB")],
     ids=lambda value: value[:30])
 def test_wrong_file_gives_no_verdict(tmp_path, text, reason):
     done = Checked(*GROUP_CALL, *written(tmp_path, text), "--set", "A=x").expect(2, reason)

@@ -18,13 +18,15 @@ def two_calls(sip):
     return scene, speech
 
 
-@pytest.mark.parametrize("choice", [["--call", "1"], ["--user", "sip:alice@example.org"]], ids=["call", "user"])
+@pytest.mark.parametrize("choice", [["--call", "1"], ["--user", "sip:alice@example.org"]],
+                         ids=["call", "user"])
 @pytest.mark.parametrize("sip", ["udp", "tcp", "tls", "esp"])
 def test_only_the_chosen_call_is_written(tmp_path, sip, choice):
     scene, speech = two_calls(sip)
     path, _ = decrypt(scene.lab, tmp_path, *choice, *scene.lab.sip.esp.tshark_options())
     rows = stock(path, "sip.Method", "amr.wb.toc.ft", "ip.addr", "exported_pdu.ipv4_src")
-    assert [method for row in rows for method in row["sip.Method"]] == ["INVITE"] * 2 + ["ACK"] * 2 + ["BYE"] * 2
+    assert [method for row in rows
+            for method in row["sip.Method"]] == ["INVITE"] * 2 + ["ACK"] * 2 + ["BYE"] * 2
     assert sum(len(row["amr.wb.toc.ft"]) for row in rows) == 2 * len(speech)
     assert {address for row in rows for address in row["ip.addr"] + row["exported_pdu.ipv4_src"]} == {
         party.address for party in (scene.alice, scene.bob, scene.lab.server)}
@@ -85,5 +87,6 @@ def test_rand_is_asked_for_only_if_the_capture_has_none(tmp_path, is_delivered):
         lab.deliver(group, alice)
     group_call(lab, group, alice).burst(alice)
     done = check_lab(lab, tmp_path, table="").expect(2)
-    [row] = [line for line in done.stdout.splitlines() if line.split()[:2] == ["GMK", f"0x{group.gmk.id:08x}"]]
+    [row] = [line for line in done.stdout.splitlines()
+             if line.split()[:2] == ["GMK", f"0x{group.gmk.id:08x}"]]
     assert ("<RAND>" in row) != is_delivered

@@ -17,9 +17,9 @@ enum {
 
 static GBytes *load(mcx_report *report, const char *path)
 {
-    g_autofree uint8_t *octets = g_malloc(MAX_FILE_SIZE + 1);
+    uint8_t octets[MAX_FILE_SIZE + 1];
     FILE *file = g_fopen(path, "rb");
-    size_t len = file ? fread(octets, 1, MAX_FILE_SIZE + 1, file) : 0;
+    size_t len = file ? fread(octets, 1, sizeof octets, file) : 0;
 
     if (!file || ferror(file))
         mcx_fail(report, "Cannot read the scenario %s: %s", path, g_strerror(errno));
