@@ -85,7 +85,7 @@ static void check_duration(mcx_model *model, const mcx_burst_state *burst)
 {
     const mcx_control_event *grant = burst->granted_by;
     const mcx_side *server = grant->from;
-    int64_t due_us = burst->is.first_media.time_us + grant->said.duration * G_USEC_PER_SEC;
+    int64_t due_us = burst->is.first_media.time_us + (int64_t)grant->said.duration * G_USEC_PER_SEC;
     int64_t end_us =
         MIN(burst->is.last_media.time_us, mcx_is_over(burst) ? burst->is.release.time_us : MCX_NEVER);
     char talked[MCX_DURATION_SIZE];

@@ -178,6 +178,9 @@ def talks_as_carol(three):
     (no_idle, "worked", [("floor.no_idle", "server", "")]),
     (lambda three: three.turn(lambda: three.call.talk(three.alice, 200), 1), "worked",
      [("floor.overrun", "server", "")]),
+    # An hour has more microseconds than 31 bits hold, and 65535 s is the most that a grant can give.
+    (lambda three: three.turn(lambda: three.call.talk(three.alice, 200), 3600), "worked", []),
+    (lambda three: three.turn(lambda: three.call.talk(three.alice, 200), 65535), "worked", []),
     (other_payload_type, "failed", [("media.sdp_mismatch", "client", ALICE)]),
     (other_port, "failed", [("media.sdp_mismatch", "client", ALICE)]),
     (in_clear, "worked", [("media.unprotected", "client", ALICE)]),
