@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import jsonschema
-from harness import BUILD, ROOT, SAMPLES, run
+from harness import BUILD, ROOT, SAMPLES, run, stock_tshark
 from mcxgen import Lab, group_call
 
 CHECK = BUILD / "mcx-check"
@@ -63,14 +63,9 @@ def decrypt(lab, folder, *arguments, status=0, table=None):
 def stock(path, *names, options=()):
     """For each frame, the values of each field."""
     wanted = [word for name in names for word in ("-e", name)]
-    without_plugin = ["--disable-protocol", "mcx"] if stock.is_installed else []
-    done = run("tshark", "-n", "-r", path, "-T", "json", *wanted, *CHECKSUMS, *without_plugin, *options)
-    assert done.returncode == 0, done.stderr
+    output = stock_tshark(path, "-T", "json", *wanted, *CHECKSUMS, *options)
     return [{name: frame["_source"]["layers"].get(name, []) for name in names}
-            for frame in json.loads(done.stdout)]
-
-
-stock.is_installed = "mcx" in run("tshark", "-G", "plugins").stdout
+            for frame in json.loads(output)]
 
 
 class Scene:

@@ -1,5 +1,6 @@
 """Runs the built plugin under tshark. MCX_BUILD names the build folder."""
 # SPDX-License-Identifier: GPL-2.0-or-later
+import functools
 import json
 import os
 import subprocess
@@ -27,6 +28,19 @@ def tshark(capture, *arguments, keys=None):
     assert done.returncode == 0, done.stderr
     assert "Dissector bug" not in done.stdout + done.stderr
     return done
+
+
+@functools.cache
+def is_installed():
+    return "mcx" in run("tshark", "-G", "plugins").stdout
+
+
+def stock_tshark(capture, *arguments):
+    """The output without mcx. Wireshark 4.6 refuses to disable a protocol that it does not have."""
+    without_plugin = ["--disable-protocol", "mcx"] if is_installed() else []
+    done = run("tshark", "-n", "-r", capture, *without_plugin, *arguments)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def fields(capture, names, *arguments, keys=None):

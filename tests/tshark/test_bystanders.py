@@ -1,7 +1,7 @@
 """Traffic that is not Mission Critical prints exactly as it does without the plugin."""
 # SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
-from harness import column, run, tshark
+from harness import column, stock_tshark, tshark
 from mcxgen import Endpoint, Key, Lab, Purpose, Sender, Style, bodies, control, group_call, ip, media, mime
 from mcxgen import sdp
 from mcxgen.octets import b64, counted, uint
@@ -113,16 +113,14 @@ def saved(tmp_path_factory):
 @pytest.mark.parametrize("output", [["-z", "expert", "-z", "rtp,streams", "-z", "io,phs"], ["-V"]],
                          ids=["summaries", "details"])
 def test_the_output_is_that_of_stock_tshark(saved, passes, output):
-    stock = run("tshark", "-n", "-r", saved.capture, "--disable-protocol", "mcx", *passes, *output)
-    if stock.returncode:  # There is no installed mcx to disable.
-        stock = run("tshark", "-n", "-r", saved.capture, *passes, *output)
+    stock = stock_tshark(saved.capture, *passes, *output)
     for name in ("SIP", "SRTP", "RTCP", "DNS", "QUIC"):
-        assert name.lower() in stock.stdout.lower()
+        assert name.lower() in stock.lower()
     ours = tshark(saved.capture, *passes, *output, keys=saved.keys).stdout
-    for line, (shown, wanted) in enumerate(zip(ours.splitlines(), stock.stdout.splitlines(), strict=False),
+    for line, (shown, wanted) in enumerate(zip(ours.splitlines(), stock.splitlines(), strict=False),
                                            1):
         assert shown == wanted, f"line {line}"
-    assert len(ours) == len(stock.stdout)
+    assert len(ours) == len(stock)
 
 
 def test_nothing_is_claimed_without_keys_either(saved, passes):

@@ -11,7 +11,7 @@ import subprocess
 
 import pytest
 from checking import CHECK, GROUP_CALL, Checked, Scene, check_lab
-from harness import BUILD, ENVIRONMENT, run
+from harness import BUILD, ENVIRONMENT, is_installed, run
 from mcxgen import Endpoint, Lab, Style, capture
 
 CAPTURE, _, KEYS = GROUP_CALL
@@ -75,7 +75,7 @@ def test_unwritable_report_is_named_in_the_others(tmp_path, path):
 
 
 def test_missing_plugin(tmp_path):
-    if "mcx" in run("tshark", "-G", "plugins").stdout:
+    if is_installed():
         pytest.skip("mcx is installed")
     Checked(*GROUP_CALL, "--tshark", "tshark").expect(2, "The mcx plugin is missing")
     Checked(*GROUP_CALL, env={**ENVIRONMENT, "MCX_TSHARK": "tshark"}).expect(2, "The mcx plugin is missing")

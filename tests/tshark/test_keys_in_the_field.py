@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from checking import Scene, check_lab
-from harness import column
+from harness import tshark
 from mcxgen import Lab, Options, Purpose, Style, mikey, private_call, sakke
 from mcxgen.kms import TransportKey
 from scenes import Stage, bare_call, rows
@@ -159,7 +159,7 @@ def test_row_with_any_other_id_opens_nothing(make_lab):
 def test_info_does_not_call_a_guk_id_the_id_of_the_gmk(tmp_path):
     scene = Scene()
     saved, gmk = scene.lab.save(tmp_path), scene.group.gmk
-    closed, known = ("".join(column(saved.capture, "_ws.col.Info", keys=keys)) for keys in (None, saved.keys))
+    closed, known = (tshark(saved.capture, keys=keys).stdout for keys in (None, saved.keys))
     assert f"[GMK for GUK-ID {gmk.guk_id(scene.alice.uri):08x}, closed]" in closed
     assert f"[GMK {gmk.id:08x}]" in known
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from checking import check_lab
-from harness import column, fields, run, tshark
+from harness import column, fields, stock_tshark, tshark
 from mcxgen import Conversation, Lab, MsrpLeg, mime
 from mcxgen.mcdata import data_payload, part, protected
 from mcxgen.mime import Part
@@ -182,5 +182,5 @@ def test_msrp_of_others_is_left_alone(tmp_path, passes, port):
     leg.send(alice, Part("application/octet-stream", b"abc"))
     capture = lab.save(tmp_path).capture
     for options in ([], ["-V"]):
-        stock = run("tshark", "-n", "-r", capture, "--disable-protocol", "mcx", *passes, *options).stdout
+        stock = stock_tshark(capture, *passes, *options)
         assert "MSRP" in stock and tshark(capture, *passes, *options).stdout == stock
