@@ -10,10 +10,12 @@ mcx_capture *mcx_open_capture;
 
 static void close_capture(void)
 {
+    if (!mcx_open_capture)
+        return;
+    mcx_check_log_budget(); /* one pass of tshark ends without settle_capture */
+
     mcx_capture *capture = g_steal_pointer(&mcx_open_capture);
 
-    if (!capture)
-        return;
     for (size_t i = 0; i < MCX_TAP_KINDS; i++)
         g_ptr_array_unref(capture->tapped.of[i]);
     g_ptr_array_unref(capture->key_problems);

@@ -59,7 +59,7 @@ static inline bool mcx_is_active(const packet_info *pinfo)
 
 void mcx_load_keys(void);
 
-/* At the end of the first pass. */
+/* Tells the user, once, if a search of the logs was given up. */
 void mcx_check_log_budget(void);
 
 /* First pass only. Reads the key files again if they have changed, as they do during a live capture, and

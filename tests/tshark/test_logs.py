@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from checking import Checked, Scene
-from harness import column
+from harness import column, tshark
 from mcxgen import Conversation, Lab, Purpose, group_call, private_call
 
 MARGIN = "06-02 10:00:01.123  4211  4230 D McClient: "
@@ -163,3 +163,15 @@ def test_log_over_a_limit_is_refused_and_the_rest_loads(tmp_path, excess, words)
     done = check(scene.lab, tmp_path, [key.secret.hex() for key in keys], "--log", large).expect(0)
     [problem] = [line for line in done.stdout.splitlines() + done.stderr.splitlines() if "large.log" in line]
     assert words in problem
+
+
+@pytest.mark.parametrize("candidates, times", [(100, 0), (100_000, 1)])
+def test_search_that_is_given_up_is_reported_once(tmp_path, passes, candidates, times):
+    """200 missing keys take 20 million trials in the longer log."""
+    lab = Lab(encapsulate=False)
+    user = lab.user("alice")
+    for number in range(200):
+        lab.deliver(lab.group(f"group{number}"), user)
+    log = write_log(tmp_path, noise(candidates))
+    done = tshark(lab.save(tmp_path).capture, *passes, "-o", f"mcx.log_file:{log}")
+    assert done.stderr.count("the search of the logs has reached its limit") == times
