@@ -72,7 +72,8 @@ static void await_notify(mcx_model *model, mcx_procedure_state *procedure)
     mcx_procedure *is = &procedure->is;
     bool is_owed = procedure->is_watched || procedure->row->decider == MCX_BY_NOTIFY;
     const char *text = mcx_model_text(model, "%s, and no NOTIFY confirms it in 32 s%s", is->summary,
-                                      is_owed ? "" : ". The capture has no subscription for one");
+                                      is_owed ? ", unless the capture missed both one and its answer"
+                                              : ". The capture has no subscription for one");
     mcx_finding_state *finding = procedure->is_moot
                                      ? NULL
                                      : mcx_report_silence(model, MCX_PROCEDURE_UNANSWERED, text,

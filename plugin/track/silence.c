@@ -2,13 +2,13 @@
  * SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plugin/track/verdict.h"
 
-/* A loss shows only when the sender's next message does. */
+/* A loss shows only when the sender's next message does, and that of its first may never show. */
 bool mcx_may_lack_control(const mcx_model *model, const mcx_side *side, int64_t from_us, int64_t to_us)
 {
     mcx_loss loss = mcx_loss_from(model, side, from_us - side->leg->slack_us, to_us + side->leg->slack_us);
 
     return side->sent_closed || side->leg->doubtful || loss.lost > 0 ||
-           (mcx_is_lossy(model, side) && (!loss.is_counted || loss.proven_us < to_us));
+           (mcx_is_lossy(model, side) && (!loss.is_counted || loss.proven_us < to_us || loss.may_lack_first));
 }
 
 /* Whether the capture went on long enough to show a reply. One transmission proves little, so then the leg

@@ -7,6 +7,7 @@ import bisect
 import os
 from dataclasses import replace
 from datetime import datetime
+from ipaddress import ip_address
 from random import Random
 
 import pytest
@@ -186,6 +187,26 @@ def test_only_the_duplicate_of_a_grant_is_seen(tmp_path):
     frames.sort(key=lambda frame: frame.microseconds)
     found, = findings_of([run], tmp_path)
     assert [finding["id"] for finding in found if finding["severity"] != "note"] == []
+
+
+def test_first_message_to_a_listener_is_lost(tmp_path):
+    """The server then seems to count from 1, as libsrtp does, and to have left out the first Taken."""
+    run = Run(0, "first taken")
+    talker, listener = run.users[:2]
+    run.pause()
+    with run.lab.net.unseen():
+        run.take(talker)
+    run.call.talk(talker, 50)
+    run.give_back(talker)
+    run.pause()
+    run.call.idle()
+    with run.lab.net.unseen():
+        run.call.idle()  # This loss shows, so the link is known to have some.
+    run.finish()
+    address = ip_address(listener.address).packed
+    run.lab.frames[:] = [frame for frame in run.lab.frames if address in frame.packet[12:20]]
+    found, = findings_of([run], tmp_path)
+    assert [each["id"] for each in found if each["severity"] != "note" and not is_excused(each)] == []
 
 
 def talks_after_release(run, user):

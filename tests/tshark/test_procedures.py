@@ -85,6 +85,7 @@ def test_no_notify_confirms(tmp_path, goes_on, subscribed, result, sides, status
     done = check_lab(desk.lab, tmp_path, "--require-working").expect(status)
     assert listed(done) == [("affiliation", FIRE, result)]
     assert [finding["side"] for finding in done.findings("procedure.unanswered")] == sides
+    assert ("unless the capture missed" in done.stdout) == (sides == ["server"])
 
 
 @pytest.mark.parametrize("transport, repeats, side",
